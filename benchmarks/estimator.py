@@ -16,7 +16,7 @@ import msr_app
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, SanFrancisco, san_francisco
 from clustering.fitting import fit_estimated
-from ingest.workers import open_workers
+from ingest.execution.workers import open_workers
 from msr_app import sweeps
 from msr_app.progress import silent
 from msr_app.selection import Selection, Span, Sweeper

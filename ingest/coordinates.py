@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ingest.errors import IngestError
-from ingest.values import Floats, Mask
+from ingest.parsing.values import Floats, Mask
 
 METRES_PER_DEGREE = 111_195.0
 WGS84, GCJ02, BD09 = "WGS84", "GCJ-02", "BD-09"

@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ingest.errors import IngestError
-from ingest.report import Report
-from ingest.tables import TABLES, Kind
+from ingest.quality.report import Report
+from ingest.schema import TABLES, Kind
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ingest.dataset import DROPPED_FILE, MANIFEST, is_dataset
 from ingest.errors import IngestError
-from ingest.tables import TABLES
+from ingest.schema import TABLES
 
 _TABLE = f"(?:{'|'.join(TABLES)})"
 _OURS = re.compile(rf"{MANIFEST}|{DROPPED_FILE}|{_TABLE}(/part-\d+\.parquet)?|(.*/)?\.DS_Store")

@@ -12,20 +12,22 @@ from math import isqrt
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ingest import diagnosis, remarks, tasks
-from ingest.context import Context, Tally
+from ingest.cleaning.context import Context, Tally
 from ingest.dataset import DROPPED_FILE, Dataset, open_dataset, write_manifest
-from ingest.findings import Findings
+from ingest.execution import tasks
+from ingest.execution.shuffle import Spill, holding, split_cabs
+from ingest.execution.workers import Progress, Workers
 from ingest.folder import drafted
-from ingest.ledger import Ledger
-from ingest.options import CleaningSettings, ReadOptions
-from ingest.pieces import FRAME, Piece, Reader
-from ingest.report import Report
-from ingest.sources import find_files
-from ingest.spills import Spill, holding, split_cabs
-from ingest.tables import HAILS
-from ingest.workers import Progress, Workers
-from ingest.zones import busiest_place, zone_at
+from ingest.parsing.timezones import busiest_place, zone_at
+from ingest.quality import diagnosis
+from ingest.quality import warnings as remarks
+from ingest.quality.findings import Findings
+from ingest.quality.ledger import Ledger
+from ingest.quality.report import Report
+from ingest.readers.pieces import FRAME, Piece, Reader
+from ingest.readers.sources import find_files
+from ingest.schema import HAILS
+from ingest.settings import CleaningSettings, ReadOptions
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from clustering.settings import PoolingSettings as PoolingSettings
     from clustering.settings import SupplySettings as SupplySettings
     from ingest.dataset import Dataset as Dataset
-    from ingest.options import CleaningSettings as CleaningSettings
-    from ingest.options import ReadOptions as ReadOptions
+    from ingest.settings import CleaningSettings as CleaningSettings
+    from ingest.settings import ReadOptions as ReadOptions
     from msr_app.building import build as build
     from msr_app.demonstration import demo as demo
     from msr_app.errors import ModelFileError as ModelFileError
@@ -54,7 +54,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "clustering.settings": ("PassSettings", "PlacingSettings", "PoolingSettings", "SupplySettings"),
     "ingest.dataset": ("Dataset",),
-    "ingest.options": ("CleaningSettings", "ReadOptions"),
+    "ingest.settings": ("CleaningSettings", "ReadOptions"),
     "msr_app.building": ("build",),
     "msr_app.demonstration": ("demo",),
     "msr_app.errors": ("ModelFileError", "MsrError"),

@@ -13,8 +13,8 @@ from clustering.demand import Demand
 from clustering.points import PointSet
 from ingest.dataset import Dataset
 from ingest.errors import IngestError
-from ingest.options import CleaningSettings, ReadOptions
-from ingest.workers import open_workers
+from ingest.execution.workers import open_workers
+from ingest.settings import CleaningSettings, ReadOptions
 from msr_app import __version__
 from msr_app.drivers import best_drivers as rank_drivers
 from msr_app.driving import observed_driving

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from ingest.dataset import Dataset, is_dataset, open_dataset
 from ingest.errors import IngestError
-from ingest.options import CleaningSettings, ReadOptions
+from ingest.execution.workers import Workers, open_workers
 from ingest.pipeline import run
-from ingest.workers import Workers, open_workers
+from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.errors import MsrError, translated
 from msr_app.progress import Progress, silent
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from clustering.slots import HOURS, clock_hours, day_number, slots_of
 from clustering.visits import VACANT_COLUMNS
 from ingest.dataset import Dataset
-from ingest.workers import Workers
+from ingest.execution.workers import Workers
 from msr_app.errors import MsrError
 from msr_app.progress import Progress
 from msr_app.units import parse_date, parse_hours

@@ -6,7 +6,7 @@ from typing import Annotated, Any, cast
 
 import typer
 
-from ingest.options import CleaningSettings, ReadOptions
+from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.cli import outputs
 from msr_app.cli.console import Format, note, progress_bars, warn
 from msr_app.cli.options import FromOption, HoursOption, InputsArgument, ModelArgument, UntilOption

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ingest.options import CleaningSettings, ReadOptions
+from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.cli.console import Format, FormatOption, progress_bars, show, show_json, warn
 from msr_app.cli.reading import SchedulerOption, describe, with_reading_options
 

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import typer
 
 from ingest.errors import IngestError
-from ingest.options import ROLES, TIME_FORMATS, CleaningSettings, ReadOptions
+from ingest.settings import ROLES, TIME_FORMATS, CleaningSettings, ReadOptions
 from msr_app.errors import MsrError, translated
 
 if TYPE_CHECKING:

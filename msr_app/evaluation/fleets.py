@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clustering.slots import HOURS, slots_of
-from ingest.workers import open_workers
+from ingest.execution.workers import open_workers
 from msr_app.errors import MsrError
 from msr_app.evaluation.replay import City, Replay, Shift
 from msr_app.evaluation.resampling import interval, resampled_days

@@ -12,8 +12,8 @@ import pandas as pd
 from clustering.slots import HOURS, slot_name
 from ingest.dataset import Dataset
 from ingest.errors import IngestError
-from ingest.options import CleaningSettings, ReadOptions
-from ingest.workers import open_workers
+from ingest.execution.workers import open_workers
+from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.errors import MsrError, translated
 from msr_app.evaluation.calibration import calibrate, weighted_error
 from msr_app.evaluation.fleets import compare_fleets, shifts_of

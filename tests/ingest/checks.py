@@ -3,7 +3,7 @@
 import numpy as np
 from pandas.testing import assert_frame_equal
 
-from ingest.tables import TABLES
+from ingest.schema import TABLES
 from tests.ingest.simulated import boardings
 
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import pytest
 
-from ingest import tasks
 from ingest.errors import IngestError
-from ingest.workers import open_workers
+from ingest.execution import tasks
+from ingest.execution.workers import open_workers
 from msr_app import ingesting
 from msr_app.errors import MsrError
 from tests.ingest.checks import assert_same
@@ -95,8 +95,8 @@ def test_the_result_equals_the_local_one(cluster, ingest, log, tmp_path, monkeyp
     cluster.staff()
     local = ingest(log)
     # The workers are other processes, so they are spared this.
-    monkeypatch.setattr("ingest.tasks.write_spill", None)
-    monkeypatch.setattr("ingest.tasks.gather", None)
+    monkeypatch.setattr("ingest.execution.tasks.write_spill", None)
+    monkeypatch.setattr("ingest.execution.tasks.gather", None)
     monkeypatch.chdir(tmp_path)
     assert_as_local(ingesting.ingest(log, "relative", scheduler=cluster.address), local)
 
@@ -130,17 +130,17 @@ def test_losing_every_worker_is_an_error_that_leaves_no_output(cluster, log, tmp
             cluster.kill(2)
 
     cluster.staff()
-    monkeypatch.setattr("ingest.cluster.WORKERLESS_S", 0.5)
+    monkeypatch.setattr("ingest.execution.dask.WORKERLESS_S", 0.5)
     with pytest.raises(MsrError, match=r"Every worker .* has gone"):
         ingesting.ingest(log, tmp_path / "out", scheduler=cluster.address, progress=progress)
     assert list(tmp_path.iterdir()) == [log.parent]
-    monkeypatch.setattr("ingest.cluster.CONNECT_S", 2)
+    monkeypatch.setattr("ingest.execution.dask.CONNECT_S", 2)
     with pytest.raises(MsrError, match="has no workers"):
         ingesting.ingest(log, tmp_path / "out", scheduler=cluster.address)
 
 
 def test_an_address_where_no_scheduler_listens_is_an_error(log, tmp_path, monkeypatch):
-    monkeypatch.setattr("ingest.cluster.CONNECT_S", 0.3)
+    monkeypatch.setattr("ingest.execution.dask.CONNECT_S", 0.3)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(MsrError, match="No Dask scheduler answers"):

@@ -5,7 +5,7 @@ import pyproj
 import pytest
 
 from ingest.errors import IngestError
-from ingest.options import ReadOptions
+from ingest.settings import ReadOptions
 from msr_app.errors import MsrError
 from tests.ingest.checks import assert_found, assert_pickups, said, warned
 from tests.ingest.simulated import LISBON, NEW_YORK, SHENZHEN, boardings, fleet, trips

@@ -13,7 +13,7 @@ import pytest
 
 from ingest.dataset import MANIFEST, open_dataset
 from ingest.errors import IngestError
-from ingest.tables import TABLES
+from ingest.schema import TABLES
 from msr_app import ingesting
 from msr_app.errors import MsrError
 from tests.ingest.checks import assert_found, assert_same

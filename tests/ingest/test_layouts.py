@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from ingest.coordinates import distance_m
-from ingest.layouts import known_layouts
+from ingest.detection.layouts import known_layouts
 from msr_app.errors import MsrError
 from tests.ingest.checks import assert_found, assert_pickups, said, warned
 from tests.ingest.simulated import (

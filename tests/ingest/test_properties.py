@@ -15,12 +15,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ingest import coordinates, geometries, values
-from ingest.blocks import cut_at_rows
-from ingest.delimited import split_cells
-from ingest.options import ReadOptions
-from ingest.times import NO_TIME, WALL_CLOCK, parse_times
-from ingest.zones import to_utc
+from ingest import coordinates
+from ingest.parsing import geometries, values
+from ingest.parsing.times import NO_TIME, WALL_CLOCK, parse_times
+from ingest.parsing.timezones import to_utc
+from ingest.readers.blocks import cut_at_rows
+from ingest.readers.delimited import split_cells
+from ingest.settings import ReadOptions
 from msr_app import ingesting
 from msr_app.errors import MsrError
 from tests.ingest.simulated import as_csv, fleet

@@ -191,7 +191,7 @@ def test_a_missing_path_and_an_empty_folder_are_named(ingest, tmp_path):
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped(a=data)], ids=["gzip", "zip"])
 def test_an_archive_that_expands_beyond_the_limit_is_refused_unless_allowed(ingest, write, monkeypatch, pack):
-    monkeypatch.setattr("ingest.sources.FREE_BYTES", 10_000)
+    monkeypatch.setattr("ingest.readers.sources.FREE_BYTES", 10_000)
     path = write(pack(TEXT + TEXT.splitlines(True)[1] * 40_000))
     with pytest.raises(MsrError, match=r"over 200 times.*--max-expansion"):
         ingest(path)

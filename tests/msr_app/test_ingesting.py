@@ -2,8 +2,8 @@
 
 import pytest
 
-from ingest.options import CleaningSettings, ReadOptions
-from ingest.workers import open_workers
+from ingest.execution.workers import open_workers
+from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.errors import MsrError
 from msr_app.ingesting import ingest, opened
 from tests.ingest.checks import assert_found

@@ -1,0 +1,1 @@
+"""Drop faulty fixes and trips, and find pick-ups and vacant driving."""

@@ -1,0 +1,92 @@
+"""The rules that drop fixes. Each takes fixes in order and says which to drop."""
+
+import numpy as np
+
+from ingest.cleaning.fixes import Fixes, changes, previous, too_fast
+from ingest.coordinates import distance_m
+from ingest.detection.status import OCCUPIED, OTHER, VACANT
+from ingest.parsing.times import DAY_MS
+from ingest.parsing.values import Ints, Mask
+
+# Milliseconds until 2100 fit in 43 bits, which leaves 20 for the cab: a million in a partition.
+_TIME_BITS = 43
+
+
+def in_order(fixes: Fixes) -> Ints:
+    """The order by cab and time. Ties go by content, so that the order of the input leaves no trace."""
+    keys = fixes.cab.astype(np.int64) << _TIME_BITS | fixes.time
+    order = np.argsort(keys, kind="stable")
+    repeats = ~changes(keys[order])
+    tied = np.flatnonzero(repeats | np.roll(repeats, -1))
+    rows = order[tied]
+    content = (fixes.hail[rows], fixes.lon[rows], fixes.lat[rows], fixes.status[rows], keys[rows])
+    order[tied] = rows[np.lexsort(content)]
+    return order
+
+
+def duplicates(fixes: Fixes) -> Mask:
+    """Every fix of a cab at one moment, but the first."""
+    return ~fixes.first & ~changes(fixes.time)
+
+
+def spikes(fixes: Fixes) -> Mask:
+    """A few fixes that the cab jumps to and back from, or that a jump cuts off at an end of its trace."""
+    starts = np.flatnonzero(fixes.first | fixes.jump)
+    ends = np.append(starts[1:], len(fixes))[: len(starts)]
+    sizes, jumps_in = ends - starts, fixes.jump[starts]
+    jumps_out = np.roll(jumps_in, -1)
+    before, after = starts - 1, np.minimum(ends, len(fixes) - 1)
+    skipping_m = distance_m(fixes.lat[before], fixes.lon[before], fixes.lat[after], fixes.lon[after])
+    bridged = ~too_fast(skipping_m, (fixes.time[after] - fixes.time[before]) / 1000, fixes.settings)
+    few = sizes <= fixes.settings.spike_fixes
+    leading, trailing = ~jumps_in & jumps_out & ~np.roll(few, -1), jumps_in & ~jumps_out & ~np.roll(few, 1)
+    return np.repeat(few & (jumps_in & jumps_out & bridged | leading | trailing), sizes)
+
+
+def stuck(fixes: Fixes) -> Mask:
+    """Cabs whose flag never changes, and stretches driven too far for one fare or one search."""
+    starts, ends = fixes.runs
+    whole_trace = fixes.first[starts] & np.roll(fixes.first[starts], -1)
+    lasting = fixes.time[ends - 1] - fixes.time[starts] >= fixes.settings.stuck_s * 1000
+    # Shorter steps are the wandering of a parked cab's receiver.
+    driving = fixes.joined & (fixes.step_m > 2 * fixes.step_s)
+    driven_m = np.add.reduceat(np.where(driving, fixes.step_m, 0), starts)
+    far = (driven_m >= fixes.settings.stuck_m) & (fixes.status[starts] != OTHER)
+    return fixes.rows_of(whole_trace & lasting | far)
+
+
+def restless(fixes: Fixes, day_starts: Ints) -> Mask:
+    """The days on which a cab's flag flickers throughout."""
+    starts, _ = fixes.runs
+    day = np.searchsorted(day_starts, starts, side="right") - 1
+    fares = np.bincount(day, fixes.status[starts] == OCCUPIED, len(day_starts))
+    short = np.bincount(day, fixes.brief_runs(OCCUPIED, fixes.settings.restless_fare_s), len(day_starts))
+    flickering = (short >= fixes.settings.restless_fares) & (2 * short > fares)
+    return np.repeat(flickering, np.diff(day_starts, append=len(fixes)))
+
+
+def shared_id(fixes: Fixes, day_starts: Ints) -> Mask:
+    """The days on which a trace keeps jumping between the tracks of two cabs."""
+    sizes = np.diff(day_starts, append=len(fixes))
+    jumps = np.diff(np.searchsorted(np.flatnonzero(fixes.jump), np.append(day_starts, len(fixes))))
+    shared = (jumps >= fixes.settings.shared_id_jumps) & (jumps > fixes.settings.shared_id_share * sizes)
+    return np.repeat(shared, sizes)
+
+
+def days(fixes: Fixes, longitude: float) -> Ints:
+    """Where each cab's days start. A day is the sun's, which needs no zone."""
+    return np.flatnonzero(fixes.first | changes((fixes.time + round(longitude / 360 * DAY_MS)) // DAY_MS))
+
+
+def flicker(fixes: Fixes) -> Mask:
+    """Fares too short to be one, and then vacancies too short to have found one."""
+    fares = _blips(fixes, OCCUPIED, fixes.settings.flicker_fare_s)
+    rest = np.flatnonzero(~fares)
+    fares[rest] = _blips(fixes.take(rest), VACANT, fixes.settings.flicker_vacant_s)
+    return fares
+
+
+def _blips(fixes: Fixes, status: int, longest_s: float) -> Mask:
+    statuses = fixes.status[fixes.runs[0]]
+    between = (previous(statuses) != OTHER) & (np.roll(statuses, -1) != OTHER)
+    return fixes.rows_of(fixes.brief_runs(status, longest_s) & between)

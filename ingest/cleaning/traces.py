@@ -1,0 +1,152 @@
+"""From one partition's fixes to its pick-ups, drop-offs, fares and vacant driving."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from ingest.cleaning import filters as cleaning
+from ingest.cleaning.context import Cleaned, Context, Tally, make_table
+from ingest.cleaning.fixes import Fixes, changes, previous
+from ingest.detection.status import OCCUPIED, OTHER, VACANT
+from ingest.parsing.repeated_hour import unfold
+from ingest.parsing.values import Ints, Mask
+from ingest.quality.findings import Drops
+from ingest.quality.report import Reason
+from ingest.schema import TABLES
+
+# Beyond this, a fix is too far in time from the one before to place a pick-up on a corner.
+SPARSE_S = 150.0
+# The rules pass over the fixes many times, which is much faster on a few cabs that fit the cache.
+_GROUP_FIXES = 1 << 16
+
+
+def clean_traces(rows: dict[str, pa.Array], cabs: Sequence[str], context: Context) -> Cleaned:
+    """Clean the fixes of some cabs and cut them into spells. Empties `rows`, to free its memory."""
+    fixes = _in_utc({name: rows.pop(name).to_numpy() for name in list(rows)}, context)
+    order = cleaning.in_order(fixes)
+    cab_ends = np.cumsum(np.bincount(fixes.cab))
+    cuts = cab_ends[:-1][changes(cab_ends // _GROUP_FIXES)[1:]]
+    tally, drops, tables = Tally(), list[Drops](), list[dict[str, pa.Table]]()
+    names, spells = pa.array(cabs, pa.string()), {VACANT: 0, OCCUPIED: 0}
+    for group in np.split(order, cuts):
+        kept = _apply_rules(fixes.take(group), cabs, context, tally, drops)
+        _measure(kept, tally)
+        tables.append(_tables(kept, names, spells))
+    whole = {name: pa.concat_tables(part[name] for part in tables) for name in TABLES}
+    return Cleaned(whole, Drops.joined(drops), tally)
+
+
+def _apply_rules(
+    fixes: Fixes, cabs: Sequence[str], context: Context, tally: Tally, drops: list[Drops]
+) -> Fixes:
+    _, longitude = context.centre
+    rules: dict[Reason, Callable[[Fixes], Mask]] = {
+        Reason.FAR_FROM_CITY: lambda fixes: ~context.near(fixes.lat, fixes.lon),
+        Reason.DUPLICATE: cleaning.duplicates,
+        Reason.FLICKERING_CAB: lambda fixes: cleaning.restless(fixes, cleaning.days(fixes, longitude)),
+        Reason.SHARED_ID: lambda fixes: cleaning.shared_id(fixes, cleaning.days(fixes, longitude)),
+        Reason.SPEED_SPIKE: cleaning.spikes,
+        Reason.STUCK_FLAG: cleaning.stuck,
+        Reason.METER_FLICKER: cleaning.flicker,
+    }
+    tally.counts["raw_changes"] += int(np.count_nonzero(fixes.boards))
+    for reason, rule in rules.items():
+        if len(fixes) and (faulty := rule(fixes)).any():
+            drops.append(_drops(fixes, faulty, reason))
+            if reason in (Reason.STUCK_FLAG, Reason.FLICKERING_CAB, Reason.SHARED_ID):
+                tally.set_aside.setdefault(reason.key, []).extend(
+                    cabs[cab] for cab in np.unique(fixes.cab[faulty])
+                )
+            fixes = fixes.take(~faulty)
+    # Fixes of another status stay until now, because they break the trace around them.
+    drops.append(_drops(fixes, fixes.status == OTHER, Reason.OTHER_STATUS))
+    return fixes
+
+
+def _in_utc(columns: dict[str, np.ndarray], context: Context) -> Fixes:
+    time, late = context.moments(columns.pop("time"), columns.pop("flags"))
+    if (time != late).any():
+        time = unfold(columns["cab"], time, late, columns["lat"], columns["lon"], columns["origin"])
+    return Fixes(time=time, **columns, settings=context.settings)
+
+
+def _drops(fixes: Fixes, faulty: Mask, reason: Reason) -> Drops:
+    origins = fixes.origin[faulty]
+    return Drops(origins, np.full(len(origins), reason, np.int8))
+
+
+def _measure(fixes: Fixes, tally: Tally) -> None:
+    kept = fixes.status != OTHER
+    if not kept.any():
+        return
+    tally.period_ms += [
+        int(fixes.time.min(where=kept, initial=1 << 62)),
+        int(fixes.time.max(where=kept, initial=0)),
+    ]
+    conditions = {
+        "kept": kept,
+        "cabs": changes(fixes.cab[kept]),
+        "silences": ~fixes.first & ~fixes.joined & kept,
+        "unseen_pickups": fixes.boards & ~fixes.joined,
+        "sparse_steps": ~fixes.first & (fixes.step_s > SPARSE_S) & (fixes.step_m > fixes.settings.jitter_m),
+    }
+    tally.counts.update({name: int(np.count_nonzero(rows)) for name, rows in conditions.items()})
+    steady = fixes.joined & ~changes(fixes.status)
+    for name, status in (("vacant", VACANT), ("occupied", OCCUPIED)):
+        steps = steady & (fixes.status == status)
+        tally.counts[f"{name}_m"] += round(fixes.step_m[steps].sum())
+        tally.counts[f"{name}_s"] += round(fixes.step_s[steps].sum())
+
+
+def _tables(fixes: Fixes, cabs: pa.Array, spells: dict[int, int]) -> dict[str, pa.Table]:
+    """`spells` counts those of each status so far, and is brought up to date."""
+    pickup = fixes.boards & fixes.joined
+    dropoff = (fixes.status == VACANT) & (previous(fixes.status) == OCCUPIED) & fixes.joined
+    starts = fixes.first | changes(fixes.status)
+    # From a change of status, what is known runs to the next change or break, whichever comes first.
+    events = np.append(np.flatnonzero(starts | ~fixes.joined), len(fixes))
+
+    def place(rows: Ints) -> dict[str, np.ndarray]:
+        return {
+            "cab": fixes.cab[rows],
+            "time": fixes.time[rows],
+            "lat": fixes.lat[rows],
+            "lon": fixes.lon[rows],
+        }
+
+    def track(status: int, closing: Mask) -> dict[str, np.ndarray]:
+        rows = np.flatnonzero((fixes.status == status) | closing)
+        opening = starts[rows] & ~closing[rows]
+        spell = np.cumsum(opening) + (spells[status] - 1)
+        spells[status] += int(np.count_nonzero(opening))
+        return place(rows) | {
+            "spell": spell,
+            "joined": fixes.joined[rows] & ~opening,
+            "pickup": closing[rows],
+        }
+
+    def follow(rows: Ints, closing: Mask) -> tuple[Ints, Mask]:
+        event = events[np.searchsorted(events, rows, side="right")]
+        closed = np.append(closing, False)[event]
+        return np.where(closed, event, event - 1), closed
+
+    boarded, alighted = np.flatnonzero(pickup), np.flatnonzero(dropoff)
+    fare_end, complete = follow(boarded, dropoff)
+    fares = {f"dropoff_{name}": values for name, values in place(fare_end).items()}
+    search_end, found = follow(alighted, pickup)
+    # Whole millimetres add up exactly, so a cab's figures do not depend on the cabs before it.
+    driven_mm = np.cumsum((fixes.step_m * 1000).astype(np.int64))
+    searches = {
+        "vacant_m": (driven_mm[search_end] - driven_mm[alighted]) / 1000,
+        "vacant_s": (fixes.time[search_end] - fixes.time[alighted]) / 1000,
+        "found_fare": found,
+    }
+    return {
+        "vacant": make_table("vacant", cabs, track(VACANT, pickup)),
+        "occupied": make_table("occupied", cabs, track(OCCUPIED, dropoff)),
+        "pickups": make_table(
+            "pickups", cabs, place(boarded) | fares | {"hail": fixes.hail[boarded]}, ~complete
+        ),
+        "dropoffs": make_table("dropoffs", cabs, place(alighted) | searches),
+    }

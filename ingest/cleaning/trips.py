@@ -1,0 +1,99 @@
+"""From one partition's trip records to its pick-ups, drop-offs and, from polylines, its fares."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ingest.cleaning.context import Cleaned, Context, Tally, make_table
+from ingest.cleaning.fixes import changes, previous, too_fast
+from ingest.coordinates import distance_m, possible
+from ingest.parsing.rows import NO_CAB
+from ingest.parsing.times import DAY_MS, NO_TIME
+from ingest.parsing.values import Ints
+from ingest.quality.findings import Drops
+from ingest.quality.report import Reason
+from ingest.schema import TABLES
+
+Columns = dict[str, np.ndarray]
+
+# Chicago rounds times to the quarter of an hour, so a short fare can seem to take no time.
+_ROUNDING_S = 900
+_CONTENT = ("cab", "time", "lat", "lon", "end_time", "end_lat", "end_lon", "hail", "trip")
+
+
+def clean_trips(rows: dict[str, pa.Array], cabs: Sequence[str], context: Context) -> Cleaned:
+    """Clean the trips of some cabs. A trip with a good pick-up is kept, whatever its drop-off."""
+    paths = pa.table({name: rows.pop(name) for name in ("path_lat", "path_lon")})
+    rows["trip"] = pc.rank(rows["trip"], tiebreaker="dense")
+    trips = {name: column.to_numpy() for name, column in rows.items()}
+    trips["points"], trips["row"] = pc.list_value_length(paths["path_lat"]).to_numpy(), np.arange(len(paths))
+    names = sorted({"" if cab.startswith(NO_CAB) else cab for cab in cabs})
+    trips["cab"] = np.maximum(trips["cab"] - (len(cabs) - len(names)), 0)
+    _settle_ends(trips, context)
+    trips = _take(trips, np.lexsort([trips[name] for name in reversed(_CONTENT)]))
+    repeated = ~np.any([changes(trips[name]) for name in _CONTENT], axis=0)
+    far = ~context.near(trips["lat"], trips["lon"])
+    reasons = np.select([far, repeated], [Reason.FAR_FROM_CITY, Reason.DUPLICATE]).astype(np.int8)
+    drops = Drops(trips["origin"][reasons > 0], reasons[reasons > 0])
+    trips = _take(trips, np.flatnonzero(reasons == 0))
+    tally = Tally(
+        period_ms=[int(trips["time"].min()), int(trips["time"].max())] if len(trips["time"]) else []
+    )
+    tally.counts.update(
+        kept=len(trips["time"]), cabs=sum(bool(names[cab]) for cab in np.unique(trips["cab"]))
+    )
+    return Cleaned(_tables(trips, paths.take(trips["row"]), pa.array(names), context), drops, tally)
+
+
+def _take(columns: Columns, rows: Ints) -> Columns:
+    return {name: column[rows] for name, column in columns.items()}
+
+
+def _settle_ends(trips: Columns, context: Context) -> None:
+    """Put times in UTC, and forget drop-offs that cannot be right."""
+    start, late_start = context.moments(trips["time"], trips["flags"])
+    end, late_end = context.moments(trips["end_time"], trips["end_flags"])
+    # In a repeated hour, take the readings that make the fare shortest without ending before it starts.
+    start = np.where(late_start <= end, late_start, start)
+    end = np.where(end < start, late_end, end)
+    timed_path = (trips["end_time"] == NO_TIME) & (trips["step_ms"] > 0)
+    end = np.where(timed_path, start + (trips["points"] - 1) * trips["step_ms"], np.maximum(end, 0))
+    end = np.where(trips["duration_ms"] >= 0, start + trips["duration_ms"], end)
+    # A drop-off with only a time of day was given the pick-up's date, even past midnight.
+    end = np.where(start - end > DAY_MS * 3 // 4, end + DAY_MS, end)
+    placed = possible(trips["end_lat"], trips["end_lon"])
+    lat, lon = (np.where(placed, trips[name], 0) for name in ("end_lat", "end_lon"))
+    seconds, metres = (end - start) / 1000, distance_m(trips["lat"], trips["lon"], lat, lon)
+    known = placed & context.near(lat, lon) & (seconds >= 0) & (seconds <= context.settings.max_fare_s)
+    known &= ~too_fast(metres, seconds + _ROUNDING_S, context.settings)
+    trips.update(time=start, end_time=end * known, end_lat=lat * known, end_lon=lon * known, known=known)
+
+
+def _tables(trips: Columns, paths: pa.Table, cabs: pa.Array, context: Context) -> dict[str, pa.Table]:
+    ends = {name: trips[f"end_{name}"] for name in ("time", "lat", "lon")}
+    fares = trips | {f"dropoff_{name}": column for name, column in ends.items()}
+    dropoffs = _take(ends | {"cab": trips["cab"]}, np.flatnonzero(trips["known"]))
+    dropoffs = _take(dropoffs, np.lexsort((dropoffs["time"], dropoffs["cab"])))
+    size = len(dropoffs["cab"])
+    dropoffs.update(vacant_m=np.zeros(size), vacant_s=np.zeros(size), found_fare=np.zeros(size, bool))
+    return {
+        "vacant": TABLES["vacant"].empty_table(),
+        "occupied": make_table("occupied", cabs, _fares(trips, paths, context)),
+        "pickups": make_table("pickups", cabs, fares, ~trips["known"]),
+        "dropoffs": make_table("dropoffs", cabs, dropoffs, np.ones(size, bool)),
+    }
+
+
+def _fares(trips: Columns, paths: pa.Table, context: Context) -> Columns:
+    """The points of polylines, each with its time."""
+    spell = np.repeat(np.arange(len(paths)), trips["points"])
+    steps = np.arange(len(spell)) - (np.cumsum(trips["points"]) - trips["points"])[spell]
+    lat, lon = (pc.list_flatten(paths[name]).to_numpy() for name in ("path_lat", "path_lon"))
+    time = trips["time"][spell] + steps * trips["step_ms"][spell]
+    points = {"cab": trips["cab"][spell], "spell": spell, "time": time, "lat": lat, "lon": lon}
+    points = _take(points, np.flatnonzero((trips["step_ms"][spell] > 0) & possible(lat, lon)))
+    metres = distance_m(previous(points["lat"]), previous(points["lon"]), points["lat"], points["lon"])
+    seconds = (points["time"] - previous(points["time"])) / 1000
+    return points | {"joined": ~changes(points["spell"]) & ~too_fast(metres, seconds, context.settings)}

@@ -1,0 +1,90 @@
+"""Layouts: what is known in advance about a data set's files. They are data, in layouts.toml."""
+
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+from ingest.errors import IngestError
+from ingest.schema import HAILS
+from ingest.settings import ReadOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """One layout. What it leaves unsaid is worked out from the file."""
+
+    name: str = ""
+    header: Sequence[str] = ()
+    """A file with all these column names has this layout."""
+    fields: int = 0
+    """So has a file with no header, this many fields, fitting values, and positions within `area`."""
+    area: Sequence[float] = (-90, -180, 90, 180)
+    """South, west, north and east."""
+    cab_in_name: str | None = None
+    """A pattern whose group finds the cab in the file's name. A name that matches stands in for `area`."""
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+    occupied: Sequence[str | int] = ()
+    vacant: Sequence[str | int] = ()
+    time_format: str | None = None
+    input_tz: str | None = None
+    crs: str | None = None
+    coordinate_scale: float | None = None
+    point_order: str | None = None
+    hails: Mapping[str, str] = field(default_factory=dict)
+    """What the values of the `hail` column mean."""
+    polyline_step_s: float = 0
+    """The time between a polyline's points. Without it, only the ends are used."""
+    warning: str | None = None
+
+    def __post_init__(self) -> None:
+        ReadOptions(
+            columns=self.columns,
+            occupied=self.occupied,
+            vacant=self.vacant,
+            time_format=self.time_format,
+            input_tz=self.input_tz,
+            coordinate_scale=self.coordinate_scale,
+            point_order=self.point_order,
+        )
+        if not set(self.hails.values()) <= set(HAILS):
+            raise IngestError(f"the values of `hails` must be among {', '.join(HAILS)}")
+        if self.cab_in_name is not None and re.compile(self.cab_in_name).groups != 1:
+            raise IngestError("`cab_in_name` needs one group, as in 'taxi_(.+)'")
+        if not (self.polyline_step_s >= 0 and isinstance(self.crs, str | None)):
+            raise IngestError(
+                "`polyline_step_s` is a number of seconds, and `crs` is text such as 'EPSG:3763'"
+            )
+
+
+@cache
+def known_layouts() -> dict[str, Layout]:
+    """The layouts that come with msr, by name."""
+    tables = tomllib.loads(files("ingest").joinpath("layouts.toml").read_text(encoding="utf-8"))
+    return {name: Layout(name=name, **table) for name, table in tables.items()}
+
+
+def find_layout(given: str) -> Layout:
+    """A known layout by name, or the one in a TOML file."""
+    if given.lower() in known_layouts():
+        return known_layouts()[given.lower()]
+    path = Path(given)
+    if not path.is_file():
+        raise IngestError(f"--layout '{given}' is neither a file nor one of: {', '.join(known_layouts())}.")
+    try:
+        table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        # A table copied from layouts.toml brings its name along.
+        if isinstance(inner := next(iter(table.values()), None), dict) and inner.keys() & {
+            "columns",
+            "header",
+        }:
+            table = inner | {"name": next(iter(table))}
+        return Layout(name=table.pop("name", path.stem), **table)
+    except (OSError, ValueError, TypeError, AttributeError, re.error) as error:
+        cause = str(error).replace("Layout.__init__() got an unexpected keyword argument", "it has no key")
+        raise IngestError(
+            f"The layout {path} cannot be used: {cause.rstrip('.')}. See docs/input-formats.md."
+        ) from error

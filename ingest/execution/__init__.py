@@ -1,0 +1,1 @@
+"""Run the work on threads or on Dask, a partition at a time."""

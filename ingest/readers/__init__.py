@@ -1,0 +1,1 @@
+"""Open files, archives and frames, and cut them into pieces of rows."""
