@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from clustering.plane import Plane
+from msr_core.projection import Plane
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clustering.discs import Discs
-from clustering.pooling import Basis
-from clustering.slots import HOURS, SLOTS, slot_name
-from clustering.waiting import Waiting
+from clustering.rates.shrinkage import Basis
+from clustering.rates.wait_hazard import Waiting
+from msr_core.slots import HOURS, SLOTS, slot_name
 
 _TABLES = ("fed_by_queue", "probability", "passes", "hails", "basis", "arrivals_per_s")
 

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from clustering.slots import slot_name, slot_of
 from msr_app.cautions import route_cautions, slot_cautions
 from msr_app.destination import find_destination
 from msr_app.errors import translated
@@ -19,6 +18,7 @@ from msr_app.results import Leg, Recommendation, Route
 from msr_app.routes import describe_routes
 from msr_app.solutions import SlotQuery
 from msr_app.units import Location
+from msr_core.slots import slot_name, slot_of
 from routing.engine.errors import EngineError
 from routing.engine.problem import Problem
 from routing.roads.errors import RoadsError

@@ -9,7 +9,7 @@ from typing import Any, get_args
 import numpy as np
 import orjson
 
-from clustering.demand import Demand
+from clustering.placement.demand import Demand
 from clustering.points import PointSet
 from ingest.dataset import Dataset
 from ingest.errors import IngestError

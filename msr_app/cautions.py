@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from clustering.slots import slot_name
 from msr_app.query import Query
 from msr_app.results import Route
 from msr_app.units import format_cost, format_metres
+from msr_core.slots import slot_name
 
 if TYPE_CHECKING:
     from msr_app.model import Model

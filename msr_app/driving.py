@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clustering.slots import epoch_seconds, slots_of
 from msr_app.selection import Selection, Sweeper, content_key
 from msr_app.settings import BuildSettings
+from msr_core.slots import epoch_seconds, slots_of
 
 
 def observed_driving(

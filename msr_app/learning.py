@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from clustering.demand import Demand
 from clustering.discs import Discs
-from clustering.fitting import fit_estimated, fit_observed
-from clustering.placing import best_sites, density_peaks, kmeans_centres, spread_out
+from clustering.passes.from_trips import estimate_passes
+from clustering.placement.demand import Demand
+from clustering.placement.screening import Survey
+from clustering.placement.sites import best_sites, density_peaks, kmeans_centres, spread_out
 from clustering.points import PointSet
-from clustering.supply import estimate_passes
-from clustering.survey import Survey
+from clustering.rates.fitting import fit_estimated, fit_observed
 from msr_app import sweeps
 from msr_app.errors import MsrError
 from msr_app.kerbs import Kerbs

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clustering.points import PointSet
-from clustering.slots import SLOTS, slot_of
 from msr_app.advice import advise, legs_of, problem_at
 from msr_app.errors import MsrError
 from msr_app.fleet import Fleet
@@ -22,6 +21,7 @@ from msr_app.planning import Planner
 from msr_app.query import DEFAULT_WAIT_S, Options
 from msr_app.results import Leg, Point, Recommendation, Route
 from msr_app.units import Location, parse_location, parse_time
+from msr_core.slots import SLOTS, slot_of
 from routing.engine.candidates import Candidates
 from routing.engine.problem import Problem
 from routing.roads.network import RoadNetwork

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from clustering.slots import SLOTS
 from msr_app.results import Cost
+from msr_core.slots import SLOTS
 from routing.engine.problem import Problem, Wait
 from routing.roads.paths import Approaches, toward
 

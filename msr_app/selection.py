@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clustering.slots import HOURS, clock_hours, day_number, slots_of
-from clustering.visits import VACANT_COLUMNS
+from clustering.passes.passes import VACANT_COLUMNS
 from ingest.dataset import Dataset
 from ingest.execution.workers import Workers
 from msr_app.errors import MsrError
 from msr_app.progress import Progress
 from msr_app.units import parse_date, parse_hours
+from msr_core.slots import HOURS, clock_hours, day_number, slots_of
 
 Result = TypeVar("Result")
 

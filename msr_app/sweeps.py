@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clustering.counts import Counts, count_passes
-from clustering.demand import Demand
 from clustering.discs import Discs
+from clustering.passes.counts import Counts, count_passes
+from clustering.passes.from_trips import Ends, count_ends
+from clustering.placement.demand import Demand
+from clustering.placement.screening import Survey, survey
 from clustering.settings import PassSettings, SupplySettings
-from clustering.slots import HOURS, SLOTS, day_of, slots_of
-from clustering.supply import Ends, count_ends
-from clustering.survey import Survey, survey
 from msr_app.selection import Selection
+from msr_core.slots import HOURS, SLOTS, day_of, slots_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,10 +34,10 @@ def points(
       msr points city.msr --map points.html
       msr points city.msr --time 2008-06-07T23:00 -o points.geojson
     """
-    from clustering.slots import slot_name, slot_of
     from msr_app.cautions import slot_cautions
     from msr_app.cli.wording import point_lines
     from msr_app.model import load_model
+    from msr_core.slots import slot_name, slot_of
 
     chosen = outputs.choose_format(PointFormat, output_format, output)
     outputs.check_outputs(output, map_file, [model])

@@ -7,7 +7,6 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from clustering.slots import HOURS, slots_of
 from ingest.execution.workers import open_workers
 from msr_app.errors import MsrError
 from msr_app.evaluation.replay import City, Replay, Shift
@@ -18,6 +17,7 @@ from msr_app.model import Model
 from msr_app.progress import Progress
 from msr_app.query import Query
 from msr_app.results import Strategy
+from msr_core.slots import HOURS, slots_of
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clustering.counts import Counts, count_passes
 from clustering.discs import Discs
+from clustering.passes.counts import Counts, count_passes
 from clustering.settings import PassSettings
-from clustering.slots import HOURS, SLOTS, epoch_seconds, slots_of
 from msr_app.model import Model
 from msr_app.selection import Selection, Sweeper, content_key
 from msr_app.sweeps import with_slot
+from msr_core.slots import HOURS, SLOTS, epoch_seconds, slots_of
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

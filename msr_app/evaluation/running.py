@@ -9,7 +9,6 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from clustering.slots import HOURS, slot_name
 from ingest.dataset import Dataset
 from ingest.errors import IngestError
 from ingest.execution.workers import open_workers
@@ -31,6 +30,7 @@ from msr_app.query import MAX_CABS, make_query
 from msr_app.selection import Selection, Span, Sweeper
 from msr_app.sweeps import overview_of
 from msr_app.units import parse_seconds
+from msr_core.slots import HOURS, slot_name
 
 Days = Literal["all", "weekdays", "weekends"]
 

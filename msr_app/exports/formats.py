@@ -1,12 +1,12 @@
 """Choose an export by the name of its format."""
 
-from clustering.slots import slot_name, slot_of
 from msr_app.errors import MsrError
 from msr_app.exports.geojson import points_geojson, routes_geojson
 from msr_app.exports.gpx import routes_gpx
 from msr_app.exports.records import Advice, listed
 from msr_app.exports.tables import points_csv, routes_csv
 from msr_app.model import Model, Time
+from msr_core.slots import slot_name, slot_of
 
 
 def export_routes(model: Model, advice: Advice, format: str) -> str:

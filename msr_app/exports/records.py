@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from clustering.slots import slot_of
 from msr_app.exports.navigation import navigation_links
 from msr_app.model import Model
 from msr_app.results import Leg, Recommendation, Route, Stop
 from msr_app.units import Location
+from msr_core.slots import slot_of
 
 Record = dict[str, Any]
 Advice = Recommendation | Sequence[Recommendation]

@@ -10,13 +10,13 @@ import orjson
 from jinja2 import Environment
 from xstatic.pkg import leaflet
 
-from clustering.slots import slot_of
 from msr_app.exports.records import Advice, listed
 from msr_app.maps.points import point_layers
 from msr_app.maps.routes import route_layers
 from msr_app.maps.streets import street_lines
 from msr_app.model import Model, Time
 from msr_app.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
+from msr_core.slots import slot_of
 
 _ASSETS = files(__package__) / "assets"
 _SCRIPTS = ("elements.js", "streets.js", "points.js", "routes.js", "panel.js", "main.js")

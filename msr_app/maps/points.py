@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from clustering.slots import SLOTS, slot_name
 from msr_app.cautions import ESTIMATED, slot_cautions
 from msr_app.model import Model
 from msr_app.phrases import chance, chance_label
 from msr_app.text import printable
+from msr_core.slots import SLOTS, slot_name
 
 # As many as the page has colours.
 _CLASSES = 5

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from clustering.slots import slot_of
 from msr_app.exports.navigation import navigation_links
 from msr_app.exports.records import all_legs, line_of
 from msr_app.model import Model
@@ -19,6 +18,7 @@ from msr_app.phrases import (
 from msr_app.results import Leg, Recommendation, Route
 from msr_app.text import printable
 from msr_app.units import format_metres, format_seconds
+from msr_core.slots import slot_of
 
 # More than this is a tangle on the screen and a slow page on a phone.
 _MOST_DRAWN = 500

@@ -9,7 +9,6 @@ from typing import Any
 
 import orjson
 
-from clustering.slots import SLOTS, slot_of
 from msr_app.errors import MsrError
 from msr_app.exports.formats import export_points, export_routes
 from msr_app.fleet import Fleet
@@ -22,6 +21,7 @@ from msr_app.service.quick import QuickAnswers
 from msr_app.service.settings import ServiceSettings
 from msr_app.service.sharing import Turns
 from msr_app.units import parse_location
+from msr_core.slots import SLOTS, slot_of
 
 
 class Desk:

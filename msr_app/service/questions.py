@@ -5,12 +5,12 @@ from typing import Annotated, Literal, cast
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, StrictFloat, StrictInt
 
-from clustering.slots import SLOTS, slot_of
 from msr_app.errors import MsrError
 from msr_app.query import DEFAULT_MAX_STOPS, Options
 from msr_app.results import Cost, Strategy
 from msr_app.service.settings import ServiceSettings
 from msr_app.units import format_seconds, parse_seconds, parse_stops
+from msr_core.slots import SLOTS, slot_of
 
 Degrees = Annotated[FiniteFloat, Field(strict=True)]
 Pair = tuple[Degrees, Degrees]

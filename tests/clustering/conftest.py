@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from clustering.discs import Discs
-from clustering.plane import Plane
+from msr_core.projection import Plane
 
 PLANE = Plane(48.0, 11.0)
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from clustering.fitting import fit_estimated
-from clustering.pooling import Basis, basis_of, pooled_arrivals, pooled_chances
+from clustering.passes.from_trips import count_ends
+from clustering.rates.fitting import fit_estimated
+from clustering.rates.shrinkage import Basis, basis_of, pooled_arrivals, pooled_chances
+from clustering.rates.wait_hazard import STAGE_STARTS_S, fit_waiting, seconds_in_stages
 from clustering.settings import PoolingSettings, SupplySettings
-from clustering.slots import SLOTS, clock_hours, slot_name, slot_of, slots_of
-from clustering.supply import count_ends
-from clustering.waiting import STAGE_STARTS_S, fit_waiting, seconds_in_stages
+from msr_core.slots import SLOTS, clock_hours, slot_name, slot_of, slots_of
 
 POOLING = PoolingSettings()
 

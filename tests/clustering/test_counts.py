@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clustering.counts import count_passes
+from clustering.passes.counts import count_passes
+from clustering.placement.screening import survey
 from clustering.settings import PassSettings
-from clustering.survey import survey
 
 SETTINGS = PassSettings()
 

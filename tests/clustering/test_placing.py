@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from clustering.demand import Demand
-from clustering.placing import best_sites, density_peaks, kmeans_centres
+from clustering.placement.demand import Demand
+from clustering.placement.sites import best_sites, density_peaks, kmeans_centres
 from clustering.settings import PlacingSettings
 
 CORNERS = np.array([(0, 0), (800, 0), (0, 1500)])

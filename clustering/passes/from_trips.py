@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from clustering.discs import Discs
+from clustering.passes.totals import Totals
 from clustering.settings import SupplySettings
-from clustering.slots import SLOTS
-from clustering.totals import Totals
+from msr_core.slots import SLOTS
 
 Floats = NDArray[np.float64]
 

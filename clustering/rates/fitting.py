@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from clustering.counts import Counts
 from clustering.discs import Discs
+from clustering.passes.counts import Counts
+from clustering.passes.from_trips import Ends, estimate_passes
 from clustering.points import PointSet
-from clustering.pooling import basis_of, pooled_arrivals, pooled_chances
+from clustering.rates.shrinkage import basis_of, pooled_arrivals, pooled_chances
+from clustering.rates.wait_hazard import STAGE_STARTS_S, Waiting, fit_waiting
 from clustering.settings import PoolingSettings, SupplySettings
-from clustering.supply import Ends, estimate_passes
-from clustering.waiting import STAGE_STARTS_S, Waiting, fit_waiting
 
 
 def fit_observed(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from clustering.discs import Discs
-from clustering.plane import METRES_PER_DEGREE
+from msr_core.projection import METRES_PER_DEGREE
 
 # Cells of 0.0001 degrees, about 11 m, are finer than GPS in a street.
 _CELLS_PER_DEGREE = 10_000

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from clustering.discs import Discs
+from clustering.passes.passes import find_visits
+from clustering.passes.totals import Totals
 from clustering.settings import PassSettings
-from clustering.totals import Totals
-from clustering.visits import find_visits
 
 
 @dataclass(frozen=True, eq=False)

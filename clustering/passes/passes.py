@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from clustering import visit_kernel as kernel
 from clustering.discs import Discs
+from clustering.passes import pass_kernel as kernel
 from clustering.settings import PassSettings
-from clustering.slots import epoch_seconds
+from msr_core.slots import epoch_seconds
 
 VACANT_COLUMNS = ["time", "lat", "lon", "joined", "pickup"]
 """What this stage needs of vacant driving: fixes in each cab's order. `joined` says that the cab drove or

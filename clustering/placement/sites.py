@@ -6,10 +6,10 @@ from sklearn.cluster import KMeans
 from sklearn.neighbors import KDTree, radius_neighbors_graph
 from threadpoolctl import threadpool_limits
 
-from clustering.demand import Demand
 from clustering.discs import Discs
-from clustering.plane import Plane
+from clustering.placement.demand import Demand
 from clustering.settings import PlacingSettings
+from msr_core.projection import Plane
 
 Floats = NDArray[np.float64]
 

@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from clustering.discs import Discs
+from clustering.passes.passes import find_visits
+from clustering.passes.totals import Totals
+from clustering.rates.wait_hazard import STAGE_STARTS_S, seconds_in_stages
 from clustering.settings import PassSettings
-from clustering.totals import Totals
-from clustering.visits import find_visits
-from clustering.waiting import STAGE_STARTS_S, seconds_in_stages
 
 
 @dataclass(frozen=True, eq=False)

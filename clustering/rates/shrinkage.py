@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clustering.settings import PoolingSettings
-from clustering.slots import HOURS, SLOTS
+from msr_core.slots import HOURS, SLOTS
 
 Floats = NDArray[np.float64]
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from clustering.pooling import pooled_ratio
+from clustering.rates.shrinkage import pooled_ratio
 from clustering.settings import PoolingSettings
 
 STAGE_STARTS_S = 60.0 * np.array([0, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120])

@@ -1,0 +1,1 @@
+"""Count the passes of vacant cabs, or estimate them from trip records."""

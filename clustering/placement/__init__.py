@@ -1,0 +1,1 @@
+"""Choose where the pick-up points lie."""

@@ -1,0 +1,1 @@
+"""What the stages share. It imports none of them."""
