@@ -5,8 +5,8 @@ import time
 
 from benchmarks.engine_inputs import synthetic
 from benchmarks.harness import print_table, run
-from routing.engine.footprint import footprint
-from routing.engine.growth import grow
+from routing.engine.bp_growth.footprint import footprint
+from routing.engine.bp_growth.growth import grow
 from routing.engine.problem import Rules
 
 POINTS, PYTHON_POINTS, LIMIT_M = 25, 16, 100_000.0

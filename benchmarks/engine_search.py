@@ -10,7 +10,7 @@ from benchmarks.engine_inputs import Workload, real, synthetic, with_stops
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import san_francisco
 from routing.engine.problem import route_cost
-from routing.engine.search import Searcher
+from routing.engine.search.searcher import Searcher
 
 CHANCES, LIMIT_M = (0.03, 0.45), 10_000.0
 SOLVER_SIZES, SOLVER_BUDGET_S = (10, 20, 30, 40, 60, 80, 120, 200), 40.0

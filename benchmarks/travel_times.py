@@ -8,15 +8,15 @@ import pandas as pd
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, san_francisco
 from ingest.dataset import Dataset
-from routing.roads.anchoring import anchor
 from routing.roads.arrays import Floats, Ints
 from routing.roads.geometry import great_circle_m
+from routing.roads.io.reading import read_roads
+from routing.roads.locate.anchoring import anchor
+from routing.roads.locate.snapping import Snapper
 from routing.roads.network import RoadNetwork
-from routing.roads.paths import toward
-from routing.roads.reading import read_roads
-from routing.roads.snapping import Snapper
-from routing.roads.speed_fitting import fit_speeds
-from routing.roads.speeds import Speeds
+from routing.roads.paths.trees import toward
+from routing.roads.travel_times.fitting import fit_speeds
+from routing.roads.travel_times.speeds import Speeds
 
 # The settings were chosen on the days before this one alone.
 FIRST_UNSEEN_DAY = pd.Timestamp(FIRST_REPORTING_DAY, tz=ZoneInfo("America/Los_Angeles"))

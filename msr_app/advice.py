@@ -22,7 +22,7 @@ from msr_core.slots import slot_name, slot_of
 from routing.engine.errors import EngineError
 from routing.engine.problem import Problem
 from routing.roads.errors import RoadsError
-from routing.roads.snapping import Snaps
+from routing.roads.locate.snapping import Snaps
 
 if TYPE_CHECKING:
     from msr_app.model import Model

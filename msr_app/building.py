@@ -38,14 +38,14 @@ from msr_app.settings import (
 )
 from msr_app.sweeps import overview_of
 from msr_app.units import parse_metres
-from routing.engine.offline import grow_candidates
+from routing.engine.search.offline import grow_candidates
 from routing.roads.errors import RoadsError
-from routing.roads.naming import name_nodes
+from routing.roads.io.reading import read_roads
+from routing.roads.locate.naming import name_nodes
+from routing.roads.locate.snapping import Snapper
 from routing.roads.network import RoadNetwork
-from routing.roads.paths import toward
-from routing.roads.reading import read_roads
-from routing.roads.snapping import Snapper
-from routing.roads.speed_fitting import fit_speeds
+from routing.roads.paths.trees import toward
+from routing.roads.travel_times.fitting import fit_speeds
 
 
 def build(
@@ -149,7 +149,7 @@ def _streets(
     if roads is not None:
         bounds = demand.bounds(settings.stray_share, settings.file_margin_m)
         return read_roads(roads, bounds=bounds), Path(roads).name
-    from routing.roads.download import download_roads
+    from routing.roads.io.download import download_roads
 
     if place is not None:
         return download_roads(place=place), f"OpenStreetMap, downloaded for {place}"

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clustering.discs import Discs
-from routing.roads.anchoring import AnchorSettings, anchor
+from routing.roads.locate.anchoring import AnchorSettings, anchor
+from routing.roads.locate.snapping import Snapper, SnapSettings
 from routing.roads.network import RoadNetwork
-from routing.roads.snapping import Snapper, SnapSettings
 
 _LEAST_REACH_M = AnchorSettings.reach_m
 

@@ -24,10 +24,10 @@ from msr_app.units import Location, parse_location, parse_time
 from msr_core.slots import SLOTS, slot_of
 from routing.engine.candidates import Candidates
 from routing.engine.problem import Problem
+from routing.roads.locate.snapping import Snapper
 from routing.roads.network import RoadNetwork
-from routing.roads.paths import Approaches
-from routing.roads.snapping import Snapper
-from routing.roads.speeds import Speeds
+from routing.roads.paths.trees import Approaches
+from routing.roads.travel_times.speeds import Speeds
 
 Time = str | datetime | None
 """ISO 8601 or a datetime: the city's local time unless it has an offset. `None` is now."""

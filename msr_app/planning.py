@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from msr_app.results import Cost
 from msr_core.slots import SLOTS
 from routing.engine.problem import Problem, Wait
-from routing.roads.paths import Approaches, toward
+from routing.roads.paths.trees import Approaches, toward
 
 if TYPE_CHECKING:
     from msr_app.model import Model
-    from routing.engine.search import Searcher
+    from routing.engine.search.searcher import Searcher
 
 Floats = NDArray[np.float64]
 
@@ -43,7 +43,7 @@ class Terms:
     @cached_property
     def searcher(self) -> Searcher:
         """The exact search. Importing it loads numba, which a stored answer has no need of."""
-        from routing.engine.search import Searcher
+        from routing.engine.search.searcher import Searcher
 
         return Searcher(
             self.probabilities,

@@ -7,7 +7,7 @@ import numpy as np
 from msr_app.fleet import Assignment
 from msr_app.results import Route, Stop
 from msr_app.solutions import SlotQuery
-from routing.roads.snapping import Snaps
+from routing.roads.locate.snapping import Snaps
 
 
 def describe_routes(asked: SlotQuery, snaps: Snaps, plans: list[list[Assignment]]) -> list[tuple[Route, ...]]:

@@ -14,7 +14,7 @@ from routing.engine.parsing import parse_problem
 from routing.engine.problem import Problem, Solution
 
 if TYPE_CHECKING:
-    from routing.engine.growth import Grouping
+    from routing.engine.bp_growth.growth import Grouping
     from routing.engine.methods import Method
 
 DEFAULT_SOLVE_BUDGET_S = 60.0

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.paper.enumeration import Sequences
+from msr_core.compiling import kernel, subroutine
+from routing.engine.bp_growth.layers import OutOfTime
 from routing.engine.checks import Floats
-from routing.engine.compiling import kernel, subroutine
-from routing.engine.layers import OutOfTime
 from routing.engine.problem import Rules
 from routing.engine.running import Clock, blocks
 

@@ -13,8 +13,8 @@ from benchmarks.engine_inputs import Workload, with_stops
 from benchmarks.paper import dominance
 from benchmarks.paper.enumeration import all_sequences, cheapest
 from benchmarks.paper.fronts import pareto_states
+from routing.engine.bp_growth.layers import Layers, OutOfTime
 from routing.engine.checks import Floats
-from routing.engine.layers import Layers, OutOfTime
 from routing.engine.online import route_online
 from routing.engine.problem import ANY, Rules
 from routing.engine.recursion import Routes, candidates_of

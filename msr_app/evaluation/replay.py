@@ -15,7 +15,7 @@ from msr_app.model import Model
 from msr_app.query import Query
 from msr_app.results import Strategy
 from msr_app.solutions import SlotQuery
-from routing.roads.snapping import Snaps
+from routing.roads.locate.snapping import Snaps
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

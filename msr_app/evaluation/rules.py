@@ -11,9 +11,9 @@ from msr_app.model import Model
 from msr_app.progress import Progress
 from msr_app.query import Query
 from msr_app.solutions import SlotQuery
-from routing.engine.search import Searcher
-from routing.roads.paths import Approaches, toward
-from routing.roads.snapping import Snaps
+from routing.engine.search.searcher import Searcher
+from routing.roads.locate.snapping import Snaps
+from routing.roads.paths.trees import Approaches, toward
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

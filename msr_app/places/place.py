@@ -6,7 +6,7 @@ from typing import Literal
 
 from msr_app.errors import MsrError
 from msr_app.results import JsonResult
-from routing.roads.download import DownloadSettings
+from routing.roads.io.download import DownloadSettings
 
 
 class GeocoderError(MsrError):

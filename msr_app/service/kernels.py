@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.engine.compiling import kernel, subroutine
+from msr_core.compiling import kernel, subroutine
 from routing.roads.arrays import Floats, Ints
 
 

@@ -15,9 +15,9 @@ from msr_app.query import make_query
 from msr_app.results import Recommendation, Route, Stop
 from msr_app.service.kernels import Pieces, Ways, answer, walk
 from msr_core.slots import SLOTS, slot_name, slot_of
-from routing.roads import grid, snapping
 from routing.roads.arrays import Floats
 from routing.roads.geometry import METRES_PER_DEGREE
+from routing.roads.locate import grid, snapping
 
 _KEPT_SEQUENCES = 20_000
 

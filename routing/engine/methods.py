@@ -3,13 +3,13 @@
 from contextlib import suppress
 from typing import Literal, get_args
 
+from routing.engine.bp_growth.footprint import footprint, usable_bytes
+from routing.engine.bp_growth.growth import Grouping, solve_by_growth
+from routing.engine.bp_growth.layers import OutOfTime
 from routing.engine.errors import EngineError
-from routing.engine.footprint import footprint, usable_bytes
-from routing.engine.growth import Grouping, solve_by_growth
-from routing.engine.layers import OutOfTime
 from routing.engine.problem import Problem, Solution
 from routing.engine.running import Clock
-from routing.engine.search import Searcher
+from routing.engine.search.searcher import Searcher
 
 Method = Literal["auto", "growth", "search"]
 

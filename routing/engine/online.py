@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.compiling import kernel
 from routing.engine.candidates import Candidates
 from routing.engine.checks import Floats, table
-from routing.engine.compiling import kernel
 from routing.engine.recursion import Routes
 from routing.engine.running import Clock, blocks, in_threads
 

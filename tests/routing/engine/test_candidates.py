@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from routing.engine.bp_growth.growth import grow
 from routing.engine.candidates import Candidates
 from routing.engine.errors import EngineError
-from routing.engine.growth import grow
-from routing.engine.offline import grow_candidates
 from routing.engine.online import route_online
 from routing.engine.problem import route_cost
-from routing.engine.search import Searcher
+from routing.engine.search.offline import grow_candidates
+from routing.engine.search.searcher import Searcher
 
 
 def offline(problem):

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from routing.engine import footprint, layers
+from routing.engine.bp_growth import footprint, layers
+from routing.engine.bp_growth.growth import grow, solve_by_growth
+from routing.engine.bp_growth.layers import Layers
 from routing.engine.errors import EngineError
-from routing.engine.growth import grow, solve_by_growth
-from routing.engine.layers import Layers
 from routing.engine.online import route_online
 from routing.engine.problem import ANY, route_cost
 from routing.engine.recursion import lines

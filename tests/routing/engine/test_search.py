@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from routing.engine import search, tables
-from routing.engine.descent import descend, new_descent
-from routing.engine.growth import solve_by_growth
-from routing.engine.polishing import polish
+from routing.engine.bp_growth.growth import solve_by_growth
 from routing.engine.problem import ANY, route_cost
 from routing.engine.running import Clock
-from routing.engine.search import Searcher
+from routing.engine.search import searcher as search
+from routing.engine.search import tables
+from routing.engine.search.branch_and_bound import descend, new_descent
+from routing.engine.search.local_search import polish
+from routing.engine.search.searcher import Searcher
 
 
 @pytest.fixture

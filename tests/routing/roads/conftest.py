@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from routing.roads.geometry import METRES_PER_DEGREE
-from routing.roads.reading import read_roads
+from routing.roads.io.reading import read_roads
 
 
 class Sketch:

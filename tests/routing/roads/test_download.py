@@ -8,8 +8,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import osmnx as ox
 import pytest
 
-from routing.roads.download import DownloadSettings, download_roads
 from routing.roads.errors import RoadsError
+from routing.roads.io.download import DownloadSettings, download_roads
 
 BOX = (-70.01, 44.99, -69.98, 45.02)
 OUTLINE = {

@@ -6,15 +6,15 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from routing.roads.anchoring import anchor
 from routing.roads.errors import RoadsError
 from routing.roads.geometry import great_circle_m
-from routing.roads.naming import name_nodes
+from routing.roads.io.reading import read_roads
+from routing.roads.locate.anchoring import anchor
+from routing.roads.locate.naming import name_nodes
+from routing.roads.locate.snapping import Snapper
 from routing.roads.network import RoadNetwork
-from routing.roads.paths import Approaches, toward
-from routing.roads.reading import read_roads
-from routing.roads.snapping import Snapper
-from routing.roads.speeds import Speeds
+from routing.roads.paths.trees import Approaches, toward
+from routing.roads.travel_times.speeds import Speeds
 
 
 def networkx_matrix(graph, nodes):
@@ -145,7 +145,10 @@ def test_stored_arrays_answer_alike_with_numpy_alone(parts, tmp_path):
         np.savez(tmp_path / kind.__name__, **part.to_arrays())
     program = """
 import sys, numpy as np
-from routing.roads import network, paths, snapping, speeds
+from routing.roads import network
+from routing.roads.paths import trees as paths
+from routing.roads.locate import snapping
+from routing.roads.travel_times import speeds
 roads = network.RoadNetwork.from_arrays(np.load("RoadNetwork.npz"))
 snaps = snapping.Snapper.from_arrays(roads, np.load("Snapper.npz")).require(45.001, -69.999)
 ways = paths.Approaches.from_arrays(roads, np.load("Approaches.npz"))

@@ -11,9 +11,9 @@ import osmnx as ox
 import pytest
 
 from routing.roads.errors import RoadsError
+from routing.roads.io.reading import read_roads
 from routing.roads.network import ROAD_CLASSES, RoadNetwork
-from routing.roads.paths import toward
-from routing.roads.reading import read_roads
+from routing.roads.paths.trees import toward
 
 
 def saved_as(form, sketch):

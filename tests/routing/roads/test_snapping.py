@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 import shapely
 
-from routing.roads.anchoring import anchor
 from routing.roads.errors import RoadsError
-from routing.roads.naming import name_nodes
-from routing.roads.paths import toward
-from routing.roads.snapping import Snapper
+from routing.roads.locate.anchoring import anchor
+from routing.roads.locate.naming import name_nodes
+from routing.roads.locate.snapping import Snapper
+from routing.roads.paths.trees import toward
 
 
 def street_at(sketch, east, north):

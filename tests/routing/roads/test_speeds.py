@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from routing.roads.paths import toward
-from routing.roads.snapping import Snapper
-from routing.roads.speed_fitting import fit_speeds
+from routing.roads.locate.snapping import Snapper
+from routing.roads.paths.trees import toward
+from routing.roads.travel_times.fitting import fit_speeds
 
 NONE = pd.DataFrame()
 

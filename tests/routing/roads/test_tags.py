@@ -1,6 +1,6 @@
 import pytest
 
-from routing.roads.tags import blocks, directions, limit_kmh, road_of
+from routing.roads.io.tags import blocks, directions, limit_kmh, road_of
 
 
 @pytest.mark.parametrize(

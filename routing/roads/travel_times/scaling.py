@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from routing.roads.arrays import Floats, Ints
-from routing.roads.matching import Matches
-from routing.roads.speeds import Speeds
+from routing.roads.matching.pairs import Matches
+from routing.roads.travel_times.speeds import Speeds
 
 
 class Level(NamedTuple):

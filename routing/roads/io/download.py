@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 import numpy as np
 from platformdirs import user_cache_path
 
-from routing.roads import cache
-from routing.roads.assembly import Link, assemble
 from routing.roads.errors import RoadsError
 from routing.roads.geometry import METRES_PER_DEGREE, Bounds, checked_bounds
+from routing.roads.io import cache
+from routing.roads.io.assembly import Link, assemble
 from routing.roads.network import RoadNetwork
 
 Answer = TypeVar("Answer")
@@ -78,7 +78,7 @@ def download_roads(
 def _fetch(place: str, box: Bounds | None, settings: DownloadSettings) -> list[Link]:
     import shapely
 
-    from routing.roads import overpass
+    from routing.roads.io import overpass
 
     with (
         tempfile.TemporaryDirectory(prefix="msr-download-") as scratch,
@@ -117,7 +117,7 @@ def _ask(request: Callable[[], Answer], url: str, variable: str, settings: Downl
     """Make a request, again after a pause while the server is busy, and explain a failure."""
     import requests
 
-    from routing.roads.overpass import IncompleteAnswerError
+    from routing.roads.io.overpass import IncompleteAnswerError
 
     fix = f"name another server in {variable}, or {_USE_A_FILE}."
     attempt = 0

@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from routing.engine.bp_growth.layer_kernels import LANES, Hulls, Integers, Pool, collect, extend, prune
 from routing.engine.checks import Floats
-from routing.engine.layer_kernels import LANES, Hulls, Integers, Pool, collect, extend, prune
 from routing.engine.problem import ANY, MAX_TIES, Rules
 from routing.engine.recursion import Routes, lines
 from routing.engine.running import Clock, blocks, in_threads

@@ -5,9 +5,9 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.engine.bounds import KNOTS, NEVER, Bound, fill
 from routing.engine.problem import Rules
 from routing.engine.running import Clock, blocks, in_threads
+from routing.engine.search.bounds import KNOTS, NEVER, Bound, fill
 
 # How many other points each point remembers, table after table. Each one more doubles a table.
 _MEMORIES = (3, 6, 8)

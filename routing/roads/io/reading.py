@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import IO, cast
 from xml.etree.ElementTree import ParseError
 
-from routing.roads.assembly import Link, assemble
 from routing.roads.errors import RoadsError
 from routing.roads.geometry import Bounds, checked_bounds
-from routing.roads.graphml import graphml_links
+from routing.roads.io.assembly import Link, assemble
+from routing.roads.io.graphml import graphml_links
 from routing.roads.network import RoadNetwork
 
 _FORMATS = "Give osmnx GraphML, OSM XML or OSM PBF, plain or compressed with gzip, bzip2, xz or zip."
@@ -99,7 +99,7 @@ def _links(path: Path, origin: str, bounds: Bounds | None) -> list[Link]:
             return graphml_links(stream, origin)
     from osmium import InvalidLocationError
 
-    from routing.roads.osm import osm_links
+    from routing.roads.io.osm import osm_links
 
     try:
         return osm_links(path, form, origin, bounds)

@@ -7,14 +7,14 @@ envelope of these lines. A search where two known lines cross finds a new line, 
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.engine.bounds import Bound
 from routing.engine.candidates import Candidates
 from routing.engine.checks import Floats
-from routing.engine.descent import new_descent, undercut
 from routing.engine.problem import ANY, Rules, make_rules
 from routing.engine.recursion import Routes, candidates_of, lines
 from routing.engine.running import Clock, blocks, in_threads
-from routing.engine.tables import first_bound, tighter_bound
+from routing.engine.search.bounds import Bound
+from routing.engine.search.branch_and_bound import new_descent, undercut
+from routing.engine.search.tables import first_bound, tighter_bound
 
 _MEMORY = 3
 _SEEN = 256

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from routing.engine.bp_growth.footprint import check_fits, last_stops
+from routing.engine.bp_growth.layers import Layers
 from routing.engine.candidates import Candidates
 from routing.engine.checks import Floats
-from routing.engine.footprint import check_fits, last_stops
-from routing.engine.layers import Layers
 from routing.engine.problem import MAX_TIES, TOLERANCE, Rules, Solution, Stops, solution_of
 from routing.engine.recursion import candidates_of, costs_from
 from routing.engine.running import Clock

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from routing.roads.cutting import split_edges
+from routing.roads.locate.snapping import Snapper, SnapSettings
 from routing.roads.network import RoadNetwork
-from routing.roads.snapping import Snapper, SnapSettings
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from routing.roads.grid import Grid
+from routing.roads.locate.grid import Grid
 from routing.roads.network import RoadNetwork
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import osmium
 
-from routing.roads.assembly import Link, elsewhere
 from routing.roads.geometry import Bounds
-from routing.roads.tags import HIGHWAYS, blocks, road_of
-from routing.roads.ways import Node, Way, links_of
+from routing.roads.io.assembly import Link, elsewhere
+from routing.roads.io.tags import HIGHWAYS, blocks, road_of
+from routing.roads.io.ways import Node, Way, links_of
 
 
 def osm_links(path: Path, form: str, origin: str, bounds: Bounds | None) -> list[Link]:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.engine.bounds import KNOTS, Bound
+from msr_core.compiling import kernel, subroutine
 from routing.engine.checks import Floats
-from routing.engine.compiling import kernel, subroutine
 from routing.engine.problem import ANY, TOLERANCE, Rules
+from routing.engine.search.bounds import KNOTS, Bound
 
 FRAME = np.dtype(
     [("stop", "i8"), ("open", "i8"), ("key", "i8"), ("paid", "f8"), ("vacant", "f8"), ("driven", "f8")]

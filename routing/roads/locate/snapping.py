@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from routing.roads.arrays import Arrays, Floats, Ints, least_of_each
 from routing.roads.errors import RoadsError
 from routing.roads.geometry import great_circle_m
-from routing.roads.grid import Grid
+from routing.roads.locate.grid import Grid
 from routing.roads.network import RoadNetwork
 
 # Most locations are settled by a small search, so the radius grows from this, threefold each time.

@@ -6,8 +6,8 @@ import numpy as np
 from numba import njit
 
 from routing.roads.arrays import Floats, Ints, least_of_each, starts_of
-from routing.roads.heap import drop_least, push
-from routing.roads.snapping import Snapper
+from routing.roads.locate.snapping import Snapper
+from routing.roads.paths.heap import drop_least, push
 from routing.roads.threads import in_batches
 
 _BATCH = 2048

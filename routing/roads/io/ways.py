@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from routing.roads.assembly import Link
-from routing.roads.tags import Road
+from routing.roads.io.assembly import Link
+from routing.roads.io.tags import Road
 
 Node = tuple[int, float, float]
 """An id, a latitude and a longitude."""

@@ -7,10 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
-from routing.engine.bounds import Bound
 from routing.engine.checks import Floats, table, vector, whole
-from routing.engine.descent import Descent, descend, new_descent
-from routing.engine.polishing import polish
 from routing.engine.problem import (
     ANY,
     MAX_TIES,
@@ -23,7 +20,10 @@ from routing.engine.problem import (
     solution_of,
 )
 from routing.engine.running import THREADS, Clock, blocks, in_threads
-from routing.engine.tables import Tables
+from routing.engine.search.bounds import Bound
+from routing.engine.search.branch_and_bound import Descent, descend, new_descent
+from routing.engine.search.local_search import polish
+from routing.engine.search.tables import Tables
 
 # Most searches end within their first steps, which are taken whatever the budget.
 _FIRST_STEPS = 256

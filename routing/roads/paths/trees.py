@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from routing.roads.arrays import POSITIVE, Arrays, Floats, Ints, stored
 from routing.roads.cutting import part_of
 from routing.roads.errors import RoadsError
+from routing.roads.locate.snapping import Snaps
 from routing.roads.network import RoadNetwork
-from routing.roads.snapping import Snaps
 
 # Rows of costs worked out at once: few enough for the temporaries to stay in the processor's cache.
 _BATCH = 256
@@ -143,7 +143,7 @@ class Approaches:
 
 def toward(network: RoadNetwork, nodes: ArrayLike, weights: ArrayLike) -> Approaches:
     """Find the best ways to some nodes, given a weight for each edge: its metres or its seconds."""
-    from routing.roads.trees import grow_trees
+    from routing.roads.paths.dijkstra import grow_trees
 
     nodes, weights = np.asarray(nodes, np.int64).reshape(-1), np.asarray(weights, np.float64)
     if ((nodes < 0) | (nodes >= network.node_count)).any():

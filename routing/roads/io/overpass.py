@@ -12,10 +12,10 @@ import osmnx as ox
 import requests
 from osmnx._errors import InsufficientResponseError
 
-from routing.roads.assembly import Link
 from routing.roads.errors import RoadsError
-from routing.roads.tags import HIGHWAYS, NODE_KEYS, WAY_KEYS, blocks, road_of
-from routing.roads.ways import Way, links_of
+from routing.roads.io.assembly import Link
+from routing.roads.io.tags import HIGHWAYS, NODE_KEYS, WAY_KEYS, blocks, road_of
+from routing.roads.io.ways import Way, links_of
 
 _USER_AGENT = "msr (taxi route recommendation; through OSMnx)"
 _FILTER = f'["highway"~"^({"|".join(HIGHWAYS)})$"]["area"!="yes"]'

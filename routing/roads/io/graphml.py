@@ -8,9 +8,9 @@ from itertools import product
 from typing import IO
 from xml.etree.ElementTree import iterparse
 
-from routing.roads.assembly import Link
 from routing.roads.errors import RoadsError
-from routing.roads.tags import ACCESS_KEYS, WAY_KEYS, Road, Tags, directions, road_of
+from routing.roads.io.assembly import Link
+from routing.roads.io.tags import ACCESS_KEYS, WAY_KEYS, Road, Tags, directions, road_of
 
 _Data = dict[str, str]
 _WAY_KEYS = frozenset(WAY_KEYS) - {"oneway"}

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from routing.roads.arrays import Floats, Ints
 from routing.roads.geometry import great_circle_m
-from routing.roads.matching import Matches, Spots, match, moving_spots, standing_spots
+from routing.roads.locate.snapping import Snapper
+from routing.roads.matching.pairs import Matches, Spots, match, moving_spots, standing_spots
 from routing.roads.network import RoadNetwork
-from routing.roads.scaling import Level, fixed_part_s, scaled
-from routing.roads.snapping import Snapper
-from routing.roads.speed_settings import SpeedSettings
-from routing.roads.speeds import SLOTS, Speeds
+from routing.roads.travel_times.scaling import Level, fixed_part_s, scaled
+from routing.roads.travel_times.settings import SpeedSettings
+from routing.roads.travel_times.speeds import SLOTS, Speeds
 
 if TYPE_CHECKING:
     import pandas as pd

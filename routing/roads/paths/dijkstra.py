@@ -7,8 +7,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 from routing.roads.arrays import Floats, Ints, starts_of
-from routing.roads.heap import drop_least, push
 from routing.roads.network import RoadNetwork
+from routing.roads.paths.heap import drop_least, push
 from routing.roads.threads import in_batches
 
 # Sixteen float32 costs fill one cache line of a node's row.

@@ -1,0 +1,1 @@
+"""The paper's backward path growth, with its two kinds of pruning."""

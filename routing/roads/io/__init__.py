@@ -1,0 +1,1 @@
+"""Read a map from a file or a server."""

@@ -1,0 +1,1 @@
+"""Find the road at a location, and name it."""

@@ -1,0 +1,1 @@
+"""Find the roads that cabs drove."""

@@ -1,0 +1,1 @@
+"""Shortest-path trees toward the pick-up points."""

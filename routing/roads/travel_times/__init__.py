@@ -1,0 +1,1 @@
+"""How long each road takes, and learning that from traces."""
