@@ -17,9 +17,9 @@ from benchmarks.harness import print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, SanFrancisco, san_francisco
 from clustering.rates.fitting import fit_estimated
 from ingest.execution.workers import open_workers
-from msr_app import sweeps
-from msr_app.progress import silent
-from msr_app.selection import Selection, Span, Sweeper
+from msr_app.training import sweeps
+from msr_app.training.selection import Selection, Span, Sweeper
+from msr_core.progress import silent
 from sample_data.paths import FLEET, TOWN
 
 

@@ -14,37 +14,37 @@ if TYPE_CHECKING:
     from ingest.dataset import Dataset as Dataset
     from ingest.settings import CleaningSettings as CleaningSettings
     from ingest.settings import ReadOptions as ReadOptions
-    from msr_app.building import build as build
-    from msr_app.demonstration import demo as demo
-    from msr_app.errors import ModelFileError as ModelFileError
-    from msr_app.errors import MsrError as MsrError
+    from msr_app.api import Model as Model
+    from msr_app.api import load_model as load_model
     from msr_app.evaluation.results import Evaluation as Evaluation
     from msr_app.evaluation.running import evaluate as evaluate
-    from msr_app.exports.formats import export_points as export_points
-    from msr_app.exports.formats import export_routes as export_routes
-    from msr_app.exports.navigation import navigation_links as navigation_links
-    from msr_app.fleet import Fleet as Fleet
-    from msr_app.fleet import FleetSettings as FleetSettings
-    from msr_app.info import ModelInfo as ModelInfo
-    from msr_app.ingesting import ingest as ingest
-    from msr_app.maps.page import render_map as render_map
-    from msr_app.model import Model as Model
-    from msr_app.model import load_model as load_model
-    from msr_app.places.lookup import find_address as find_address
-    from msr_app.places.place import AddressSettings as AddressSettings
-    from msr_app.places.place import GeocoderError as GeocoderError
-    from msr_app.places.place import Place as Place
-    from msr_app.results import Leg as Leg
-    from msr_app.results import Point as Point
-    from msr_app.results import Recommendation as Recommendation
-    from msr_app.results import Route as Route
-    from msr_app.results import Stop as Stop
+    from msr_app.geocoding.lookup import find_address as find_address
+    from msr_app.geocoding.place import AddressSettings as AddressSettings
+    from msr_app.geocoding.place import GeocoderError as GeocoderError
+    from msr_app.geocoding.place import Place as Place
+    from msr_app.model.info import ModelInfo as ModelInfo
+    from msr_app.output.exports.formats import export_points as export_points
+    from msr_app.output.exports.formats import export_routes as export_routes
+    from msr_app.output.exports.navigation import navigation_links as navigation_links
+    from msr_app.output.maps.page import render_map as render_map
+    from msr_app.recommendation.fleet import Fleet as Fleet
+    from msr_app.recommendation.fleet import FleetSettings as FleetSettings
+    from msr_app.recommendation.results import Leg as Leg
+    from msr_app.recommendation.results import Point as Point
+    from msr_app.recommendation.results import Recommendation as Recommendation
+    from msr_app.recommendation.results import Route as Route
+    from msr_app.recommendation.results import Stop as Stop
     from msr_app.service.factory import create_app as create_app
     from msr_app.service.settings import ServiceSettings as ServiceSettings
-    from msr_app.settings import BuildSettings as BuildSettings
     from msr_app.solving import solve as solve
     from msr_app.solving import solve_each_length as solve_each_length
     from msr_app.solving import solve_round_robin as solve_round_robin
+    from msr_app.training.building import build as build
+    from msr_app.training.demonstration import demo as demo
+    from msr_app.training.ingesting import ingest as ingest
+    from msr_app.training.settings import BuildSettings as BuildSettings
+    from msr_core.errors import ModelFileError as ModelFileError
+    from msr_core.errors import MsrError as MsrError
     from routing.engine.problem import Problem as Problem
     from routing.engine.problem import Solution as Solution
     from routing.engine.problem import Wait as Wait
@@ -55,24 +55,24 @@ _MODULES = {
     "clustering.settings": ("PassSettings", "PlacingSettings", "PoolingSettings", "SupplySettings"),
     "ingest.dataset": ("Dataset",),
     "ingest.settings": ("CleaningSettings", "ReadOptions"),
-    "msr_app.building": ("build",),
-    "msr_app.demonstration": ("demo",),
-    "msr_app.errors": ("ModelFileError", "MsrError"),
+    "msr_app.training.building": ("build",),
+    "msr_app.training.demonstration": ("demo",),
+    "msr_core.errors": ("ModelFileError", "MsrError"),
     "msr_app.evaluation.results": ("Evaluation",),
     "msr_app.evaluation.running": ("evaluate",),
-    "msr_app.exports.formats": ("export_points", "export_routes"),
-    "msr_app.exports.navigation": ("navigation_links",),
-    "msr_app.fleet": ("Fleet", "FleetSettings"),
-    "msr_app.info": ("ModelInfo",),
-    "msr_app.ingesting": ("ingest",),
-    "msr_app.maps.page": ("render_map",),
-    "msr_app.model": ("Model", "load_model"),
-    "msr_app.places.lookup": ("find_address",),
-    "msr_app.places.place": ("AddressSettings", "GeocoderError", "Place"),
-    "msr_app.results": ("Leg", "Point", "Recommendation", "Route", "Stop"),
+    "msr_app.output.exports.formats": ("export_points", "export_routes"),
+    "msr_app.output.exports.navigation": ("navigation_links",),
+    "msr_app.recommendation.fleet": ("Fleet", "FleetSettings"),
+    "msr_app.model.info": ("ModelInfo",),
+    "msr_app.training.ingesting": ("ingest",),
+    "msr_app.output.maps.page": ("render_map",),
+    "msr_app.api": ("Model", "load_model"),
+    "msr_app.geocoding.lookup": ("find_address",),
+    "msr_app.geocoding.place": ("AddressSettings", "GeocoderError", "Place"),
+    "msr_app.recommendation.results": ("Leg", "Point", "Recommendation", "Route", "Stop"),
     "msr_app.service.factory": ("create_app",),
     "msr_app.service.settings": ("ServiceSettings",),
-    "msr_app.settings": ("BuildSettings",),
+    "msr_app.training.settings": ("BuildSettings",),
     "msr_app.solving": ("solve", "solve_each_length", "solve_round_robin"),
     "routing.engine.problem": ("Problem", "Solution", "Wait"),
 }

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any
 
-from msr_app.errors import MsrError, translated
-from msr_app.query import MAX_CABS
+from msr_app.recommendation.query import MAX_CABS
+from msr_core.errors import MsrError, translated
 from routing.engine.checks import whole
 from routing.engine.errors import EngineError
 from routing.engine.parsing import parse_problem

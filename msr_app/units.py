@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta, tzinfo
 
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 
 Location = tuple[float, float]
 """Latitude and longitude, in WGS84 degrees."""

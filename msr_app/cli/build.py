@@ -9,7 +9,7 @@ from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.cli.console import Format, FormatOption, progress_bars, show, show_json, warn
 from msr_app.cli.options import FromOption, HoursOption, InputsArgument, UntilOption
 from msr_app.cli.reading import SchedulerOption, with_reading_options
-from msr_app.settings import DEFAULT_POINTS, DEFAULT_RADIUS_M, Clusterer
+from msr_app.training.settings import DEFAULT_POINTS, DEFAULT_RADIUS_M, Clusterer
 
 
 @with_reading_options
@@ -53,8 +53,8 @@ def build(
       msr build ingested/ --place "Porto, Portugal" --until 2014-05-31 -o porto.msr
       msr build cabspottingdata.tar.gz --clusterer kmeans --points 25 --hours 18-19 -o paper.msr
     """
-    from msr_app import building
     from msr_app.cli.wording import input_lines, summary_lines
+    from msr_app.training import building
 
     with progress_bars() as progress:
         info = building.build(

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import orjson
 import typer
 
-from msr_app.progress import Progress, silent
-from msr_app.text import printable
+from msr_app.output.escaping import printable
+from msr_core.progress import Progress, silent
 
 
 class Format(StrEnum):

@@ -21,9 +21,9 @@ def demo(
       msr demo
       msr demo -o town.msr
     """
-    from msr_app import demonstration
     from msr_app.cli.wording import route_lines
-    from msr_app.model_file import check_model_path
+    from msr_app.model.model_file import check_model_path
+    from msr_app.training import demonstration
     from sample_data.paths import START, TIME
 
     if output:

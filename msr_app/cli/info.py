@@ -18,8 +18,8 @@ def info(model: ModelArgument, output_format: FormatOption = Format.TEXT) -> Non
       msr info city.msr
       msr info city.msr --format json
     """
+    from msr_app.api import load_model
     from msr_app.cli.wording import input_lines, summary_lines
-    from msr_app.model import load_model
 
     record = load_model(model).info
     if output_format is Format.JSON:

@@ -30,7 +30,7 @@ def ingest(
       msr ingest shenzhen.csv --date 2013-10-22 -o shenzhen
       msr ingest 'export/*.csv' --columns cab=plate,status=state --occupied 17 --vacant 1 -o fleet
     """
-    from msr_app import ingesting
+    from msr_app.training import ingesting
 
     with progress_bars() as progress:
         dataset = ingesting.ingest(

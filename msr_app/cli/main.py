@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from msr_app.cli.console import note, show
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 
 # Each is a function of that name in msr_app.cli.<name>.
 COMMANDS = ("demo", "ingest", "build", "info", "points", "recommend", "evaluate", "solve", "serve")

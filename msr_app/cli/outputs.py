@@ -9,10 +9,10 @@ from typing import Annotated, Any, TypeVar
 import orjson
 import typer
 
-from msr_app.atomic import check_writable, replacing
 from msr_app.cli.console import note, show, show_json
-from msr_app.errors import MsrError
-from msr_app.text import printable
+from msr_app.output.escaping import printable
+from msr_core.atomic import check_writable, replacing
+from msr_core.errors import MsrError
 
 Choice = TypeVar("Choice", bound=StrEnum)
 

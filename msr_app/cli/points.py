@@ -34,9 +34,9 @@ def points(
       msr points city.msr --map points.html
       msr points city.msr --time 2008-06-07T23:00 -o points.geojson
     """
-    from msr_app.cautions import slot_cautions
+    from msr_app.api import load_model
     from msr_app.cli.wording import point_lines
-    from msr_app.model import load_model
+    from msr_app.recommendation.warnings import slot_cautions
     from msr_core.slots import slot_name, slot_of
 
     chosen = outputs.choose_format(PointFormat, output_format, output)
@@ -45,7 +45,7 @@ def points(
     moment = city.local_time(time)
     warn(slot_cautions(city, slot_of(moment)))
     if map_file:
-        from msr_app.maps.page import render_map
+        from msr_app.output.maps.page import render_map
 
         outputs.put_document(render_map(city, time=moment), map_file)
     if chosen is PointFormat.TEXT:
@@ -53,6 +53,6 @@ def points(
     elif chosen is PointFormat.JSON:
         outputs.put_json(city.points(moment), output)
     else:
-        from msr_app.exports.formats import export_points
+        from msr_app.output.exports.formats import export_points
 
         outputs.put_document(export_points(city, chosen.value, time=moment), output)

@@ -14,7 +14,7 @@ import typer
 
 from ingest.errors import IngestError
 from ingest.settings import ROLES, TIME_FORMATS, CleaningSettings, ReadOptions
-from msr_app.errors import MsrError, translated
+from msr_core.errors import MsrError, translated
 
 if TYPE_CHECKING:
     from ingest.dataset import Dataset

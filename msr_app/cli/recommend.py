@@ -10,14 +10,14 @@ import typer
 from msr_app.cli import outputs
 from msr_app.cli.console import note, warn
 from msr_app.cli.options import ModelArgument, TimeOption
-from msr_app.errors import MsrError
-from msr_app.phrases import ROADS_CREDIT
-from msr_app.query import Options
-from msr_app.results import Cost, Recommendation, Strategy
+from msr_app.output.phrases import ROADS_CREDIT
+from msr_app.recommendation.query import Options
+from msr_app.recommendation.results import Cost, Recommendation, Strategy
+from msr_core.errors import MsrError
 
 if TYPE_CHECKING:
-    from msr_app.model import Model
-    from msr_app.places.place import Place
+    from msr_app.api import Model
+    from msr_app.geocoding.place import Place
 
 _WARNINGS_SHOWN = 10
 _LINES_SHOWN = 5
@@ -104,8 +104,8 @@ def recommend(
       msr recommend city.msr --at 37.7793,-122.4193 --cabs 5
       msr recommend city.msr --batch cabs.csv --strategy coordinated --format json
     """
+    from msr_app.api import load_model
     from msr_app.cli.wording import batch_lines, route_lines
-    from msr_app.model import load_model
 
     if [at, address, batch].count(None) != 2:
         raise MsrError(
@@ -132,7 +132,7 @@ def recommend(
         advice = [city.recommend((place.lat, place.lon) if place else str(at), moment, **options)]
         warn(advice[0].warnings)
     else:
-        from msr_app.batch import read_batch
+        from msr_app.cli.batch import read_batch
 
         rows = read_batch(batch, moment.tzinfo)  # type: ignore[arg-type]
         times = [each or moment for each in rows.times]
@@ -151,13 +151,13 @@ def recommend(
         single = advice[0].to_dict() | {"address": place} if place else advice[0]
         outputs.put_json(advice if batch else single, output)
     else:
-        from msr_app.exports.formats import export_routes
+        from msr_app.output.exports.formats import export_routes
 
         outputs.put_document(export_routes(city, advice, chosen.value), output)
 
 
 def _find(city: "Model", address: str) -> "Place":
-    from msr_app.places.lookup import find_address
+    from msr_app.geocoding.lookup import find_address
 
     place = find_address(city, address)
     source = "in the model's streets" if place.source == "model" else f"by Nominatim ({ROADS_CREDIT})"
@@ -167,8 +167,8 @@ def _find(city: "Model", address: str) -> "Place":
 
 
 def _draw(city: "Model", advice: Sequence[Recommendation], path: Path) -> None:
-    from msr_app.maps.page import render_map
-    from msr_app.maps.routes import drawing_cautions
+    from msr_app.output.maps.page import render_map
+    from msr_app.output.maps.routes import drawing_cautions
 
     warn(drawing_cautions(advice))
     outputs.put_document(render_map(city, advice), path)

@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from msr_app.cli.console import Format, FormatOption, progress_bars, show, show_json, warn
-from msr_app.errors import MsrError
-from msr_app.query import MAX_CABS
+from msr_app.recommendation.query import MAX_CABS
 from msr_app.units import parse_seconds
+from msr_core.errors import MsrError
 
 if TYPE_CHECKING:
     from routing.engine.problem import Problem

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from msr_app.cautions import ESTIMATED
-from msr_app.exports.navigation import navigation_links
-from msr_app.info import ModelInfo
-from msr_app.model import Model
-from msr_app.phrases import (
+from msr_app.api import Model
+from msr_app.model.info import ModelInfo
+from msr_app.output.escaping import printable
+from msr_app.output.exports.navigation import navigation_links
+from msr_app.output.phrases import (
     ROADS_CREDIT,
     chance,
     notable_streets,
@@ -15,8 +15,8 @@ from msr_app.phrases import (
     route_title,
     route_totals,
 )
-from msr_app.results import Leg, Point, Recommendation, Route
-from msr_app.text import printable
+from msr_app.recommendation.results import Leg, Point, Recommendation, Route
+from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.units import format_cost, format_hours, format_metres, format_seconds
 
 _POINT_NOTES = (

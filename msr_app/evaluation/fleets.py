@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ingest.execution.workers import open_workers
-from msr_app.errors import MsrError
+from msr_app.api import Model
 from msr_app.evaluation.replay import City, Replay, Shift
 from msr_app.evaluation.resampling import interval, resampled_days
 from msr_app.evaluation.results import FleetScore
-from msr_app.fleet import FleetSettings
-from msr_app.model import Model
-from msr_app.progress import Progress
-from msr_app.query import Query
-from msr_app.results import Strategy
+from msr_app.recommendation.fleet import FleetSettings
+from msr_app.recommendation.query import Query
+from msr_app.recommendation.results import Strategy
+from msr_core.errors import MsrError
+from msr_core.progress import Progress
 from msr_core.slots import HOURS, slots_of
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from clustering.discs import Discs
 from clustering.passes.counts import Counts, count_passes
 from clustering.settings import PassSettings
-from msr_app.model import Model
-from msr_app.selection import Selection, Sweeper, content_key
-from msr_app.sweeps import with_slot
+from msr_app.api import Model
+from msr_app.training.selection import Selection, Sweeper, content_key
+from msr_app.training.sweeps import with_slot
 from msr_core.slots import HOURS, SLOTS, epoch_seconds, slots_of
 
 Floats = NDArray[np.float64]

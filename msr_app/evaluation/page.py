@@ -6,10 +6,10 @@ from pathlib import Path
 
 from jinja2 import Environment
 
-from msr_app.atomic import replacing
 from msr_app.evaluation import plots
 from msr_app.evaluation.report import introduction, sections
 from msr_app.evaluation.results import Evaluation
+from msr_core.atomic import replacing
 
 
 def write_page(found: Evaluation, path: str | Path) -> None:

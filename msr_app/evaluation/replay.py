@@ -10,11 +10,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from msr_app.fleet import Fleet, FleetSettings, Request
-from msr_app.model import Model
-from msr_app.query import Query
-from msr_app.results import Strategy
-from msr_app.solutions import SlotQuery
+from msr_app.api import Model
+from msr_app.recommendation.fleet import Fleet, FleetSettings, Request
+from msr_app.recommendation.query import Query
+from msr_app.recommendation.results import Strategy
+from msr_app.recommendation.solutions import SlotQuery
 from routing.roads.locate.snapping import Snaps
 
 Floats = NDArray[np.float64]

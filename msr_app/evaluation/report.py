@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from msr_app.cautions import ESTIMATED
 from msr_app.evaluation.results import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_METRE, Evaluation, Interval
+from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.units import format_hours, format_metres, format_seconds
 
 RULE_NAMES = {

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from msr_app.results import JsonResult
+from msr_app.recommendation.results import JsonResult
 
 Interval = tuple[float, float] | None
 """The middle 95% of a figure when the days are resampled; `None` where there are too few days."""

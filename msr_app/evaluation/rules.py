@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_app.api import Model
 from msr_app.evaluation.results import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_METRE
-from msr_app.model import Model
-from msr_app.progress import Progress
-from msr_app.query import Query
-from msr_app.solutions import SlotQuery
+from msr_app.recommendation.query import Query
+from msr_app.recommendation.solutions import SlotQuery
+from msr_core.progress import Progress
 from routing.engine.search.searcher import Searcher
 from routing.roads.locate.snapping import Snaps
 from routing.roads.paths.trees import Approaches, toward

@@ -13,7 +13,7 @@ from ingest.dataset import Dataset
 from ingest.errors import IngestError
 from ingest.execution.workers import open_workers
 from ingest.settings import CleaningSettings, ReadOptions
-from msr_app.errors import MsrError, translated
+from msr_app.api import Model, load_model
 from msr_app.evaluation.calibration import calibrate, weighted_error
 from msr_app.evaluation.fleets import compare_fleets, shifts_of
 from msr_app.evaluation.observing import Observed, observe, passengers_of, sample_dropoffs
@@ -22,14 +22,14 @@ from msr_app.evaluation.resampling import resampled_days
 from msr_app.evaluation.results import OPTIMAL, Evaluation, SlotScore
 from msr_app.evaluation.rules import drive_all
 from msr_app.evaluation.scoring import Scorer
-from msr_app.fleet import FleetSettings
-from msr_app.ingesting import Inputs, opened
-from msr_app.model import Model, load_model
-from msr_app.progress import Progress, silent
-from msr_app.query import MAX_CABS, make_query
-from msr_app.selection import Selection, Span, Sweeper
-from msr_app.sweeps import overview_of
+from msr_app.recommendation.fleet import FleetSettings
+from msr_app.recommendation.query import MAX_CABS, make_query
+from msr_app.training.ingesting import Inputs, opened
+from msr_app.training.selection import Selection, Span, Sweeper
+from msr_app.training.sweeps import overview_of
 from msr_app.units import parse_seconds
+from msr_core.errors import MsrError, translated
+from msr_core.progress import Progress, silent
 from msr_core.slots import HOURS, slot_name
 
 Days = Literal["all", "weekdays", "weekends"]

@@ -7,19 +7,19 @@ from fastapi import FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
 
 from msr_app import __version__
-from msr_app.cautions import ESTIMATED
-from msr_app.errors import MsrError
-from msr_app.maps.page import live_map
-from msr_app.model import Model
-from msr_app.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
-from msr_app.places.lookup import find_address
-from msr_app.results import Point
+from msr_app.api import Model
+from msr_app.geocoding.lookup import find_address
+from msr_app.output.maps.page import live_map
+from msr_app.output.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
+from msr_app.recommendation.results import Point
+from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.service import schema
-from msr_app.service.desk import Desk, check_start
-from msr_app.service.questions import MapQuestion, PointsQuestion, Question
-from msr_app.service.refusals import from_body, from_query, misdirected, refuse
+from msr_app.service.concurrency import Lane
+from msr_app.service.errors import from_body, from_query, misdirected, refuse
+from msr_app.service.handlers import Desk, check_start
+from msr_app.service.requests import MapQuestion, PointsQuestion, Question
 from msr_app.service.settings import ServiceSettings
-from msr_app.service.sharing import Lane
+from msr_core.errors import MsrError
 
 _ABOUT = (
     "Which pick-up points an empty cab should drive through. Distances are in metres and times in seconds."

@@ -5,13 +5,13 @@ from __future__ import annotations
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from msr_app.errors import MsrError
 from msr_app.service.settings import ServiceSettings
+from msr_core.errors import MsrError
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
 
-    from msr_app.model import Model
+    from msr_app.api import Model
 
 
 def require_extra() -> None:

@@ -8,7 +8,7 @@ from contextlib import suppress
 import uvicorn
 from fastapi import FastAPI
 
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 
 
 def listen(host: str, port: int) -> socket.socket:

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from msr_app.cautions import route_cautions, slot_cautions
-from msr_app.model import Model
-from msr_app.query import make_query
-from msr_app.results import Recommendation, Route, Stop
+from msr_app.api import Model
+from msr_app.recommendation.query import make_query
+from msr_app.recommendation.results import Recommendation, Route, Stop
+from msr_app.recommendation.warnings import route_cautions, slot_cautions
 from msr_app.service.kernels import Pieces, Ways, answer, walk
 from msr_core.slots import SLOTS, slot_name, slot_of
 from routing.roads.arrays import Floats

@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from msr_app.places.place import Place
-from msr_app.results import Recommendation
-from msr_app.service.refusals import Refusal
+from msr_app.geocoding.place import Place
+from msr_app.recommendation.results import Recommendation
+from msr_app.service.errors import Refusal
 
 MEDIA_TYPES = {
     "json": "application/json",

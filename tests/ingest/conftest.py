@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from ingest.settings import CleaningSettings, ReadOptions
-from msr_app import ingesting
+from msr_app.training import ingesting
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found, assert_pickups, warned
 from tests.ingest.simulated import boardings, fleet, trips
 

@@ -14,8 +14,8 @@ import pytest
 from ingest.errors import IngestError
 from ingest.execution import tasks
 from ingest.execution.workers import open_workers
-from msr_app import ingesting
-from msr_app.errors import MsrError
+from msr_app.training import ingesting
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_same
 from tests.ingest.simulated import as_csv, fleet
 

@@ -6,7 +6,7 @@ import pytest
 
 from ingest.errors import IngestError
 from ingest.settings import ReadOptions
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found, assert_pickups, said, warned
 from tests.ingest.simulated import LISBON, NEW_YORK, SHENZHEN, boardings, fleet, trips
 

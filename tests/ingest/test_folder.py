@@ -14,15 +14,15 @@ import pytest
 from ingest.dataset import MANIFEST, open_dataset
 from ingest.errors import IngestError
 from ingest.schema import TABLES
-from msr_app import ingesting
-from msr_app.errors import MsrError
+from msr_app.training import ingesting
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found, assert_same
 from tests.ingest.simulated import fleet, trips
 
 STORED = Path(__file__).parent / "stored"
 KILLED_WHILE_CLEANING = """
 import os, signal, sys
-from msr_app.ingesting import ingest
+from msr_app.training.ingesting import ingest
 
 def progress(step, done, total):
     if (step, done) == ("Cleaning", total):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found
 from tests.ingest.simulated import clock, epoch, fleet
 

@@ -8,7 +8,7 @@ import pytest
 
 from ingest.coordinates import distance_m
 from ingest.detection.layouts import known_layouts
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found, assert_pickups, said, warned
 from tests.ingest.simulated import (
     LISBON,

@@ -22,8 +22,8 @@ from ingest.parsing.timezones import to_utc
 from ingest.readers.blocks import cut_at_rows
 from ingest.readers.delimited import split_cells
 from ingest.settings import ReadOptions
-from msr_app import ingesting
-from msr_app.errors import MsrError
+from msr_app.training import ingesting
+from msr_core.errors import MsrError
 from tests.ingest.simulated import as_csv, fleet
 
 MOMENTS = st.datetimes(datetime(1991, 1, 1), datetime(2068, 1, 1)).map(lambda at: at.replace(microsecond=0))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 from tests.ingest.checks import said, warned
 
 

@@ -4,7 +4,7 @@ import codecs
 
 import pytest
 
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found, warned
 from tests.ingest.simulated import as_csv, fleet
 

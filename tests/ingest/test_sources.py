@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found, assert_same, said, warned
 from tests.ingest.simulated import as_csv, clock, fleet, write_cabspotting
 

@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from msr_app.errors import MsrError
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found, said, warned
 from tests.ingest.simulated import clock, epoch, fleet
 

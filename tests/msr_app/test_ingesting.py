@@ -4,8 +4,8 @@ import pytest
 
 from ingest.execution.workers import open_workers
 from ingest.settings import CleaningSettings, ReadOptions
-from msr_app.errors import MsrError
-from msr_app.ingesting import ingest, opened
+from msr_app.training.ingesting import ingest, opened
+from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found
 from tests.ingest.simulated import fleet
 

@@ -8,7 +8,7 @@ from msr_app.evaluation.replay import City, Replay, Shift
 from msr_app.evaluation.resampling import resampled_days
 from msr_app.evaluation.rules import GREEDY, Driven, greedy_routes
 from msr_app.evaluation.scoring import expect
-from msr_app.query import make_query
+from msr_app.recommendation.query import make_query
 from sample_data.paths import START, TIME
 
 

@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 import msr_app
-from msr_app.maps import routes
-from msr_app.maps.streets import street_lines
+from msr_app.output.maps import routes
+from msr_app.output.maps.streets import street_lines
 from sample_data.paths import START, TIME
 
 expect = pytest.importorskip("playwright.sync_api").expect

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import msr_app
 from msr_app import AddressSettings, MsrError, find_address
-from msr_app.places.spelling import words_of
-from msr_app.places.streets import Streets
+from msr_app.geocoding.spelling import words_of
+from msr_app.geocoding.streets import Streets
 from sample_data.paths import START, TIME
 
 pytestmark = pytest.mark.usefixtures("nominatim")

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import msr_app
-from msr_app.query import Options
+from msr_app.recommendation.query import Options
 from msr_app.service import factory
 from sample_data.paths import START, TIME
 

@@ -30,7 +30,7 @@ def test_the_compiled_path_equals_the_general_one_to_the_last_bit(town):
 
 
 def test_it_does_so_too_where_points_are_out_of_reach(town, monkeypatch):
-    monkeypatch.setattr("msr_app.query.DEFAULT_LIMIT_M", 700.0)
+    monkeypatch.setattr("msr_app.recommendation.query.DEFAULT_LIMIT_M", 700.0)
     warnings = compare(town, 1000)
     assert "No pick-up point is within the limit" in warnings
 

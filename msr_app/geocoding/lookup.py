@@ -1,0 +1,36 @@
+"""From an address to a place on the model's map."""
+
+from msr_app.api import Model
+from msr_app.geocoding.place import AddressSettings, GeocoderError, Place
+from msr_app.geocoding.streets import Streets
+from msr_core.errors import MsrError
+
+# Nominatim's own limit.
+_LONGEST_ADDRESS = 255
+_FIX = 'Name two streets that meet, as in "Market St & 5th St", or give the location with --at'
+
+
+def find_address(model: Model, address: str, *, settings: AddressSettings | None = None) -> Place:
+    """Look in the model's street names, which needs no network, and then ask Nominatim within the map."""
+    settings = settings or AddressSettings()
+    address = " ".join(address.encode(errors="replace").decode().split())
+    if not 0 < len(address) <= _LONGEST_ADDRESS:
+        raise MsrError(f"--address takes 1 to {_LONGEST_ADDRESS} characters, not {len(address)}. {_FIX}.")
+    streets = Streets(model, settings)
+    if place := streets.find(address):
+        return place
+
+    from msr_app.geocoding.nominatim import search
+
+    unknown = f"The address {address!r} is not among the model's streets"
+    try:
+        matches = search(address, model.network.bounds, settings)
+    except GeocoderError as error:
+        raise GeocoderError(
+            f"{unknown}, and {error}.{streets.hint(address)} {_FIX}, or another server in MSR_NOMINATIM_URL."
+        ) from error
+    for place in matches:
+        if model.snapper.snap(place.lat, place.lon).edge[0] >= 0:
+            return place
+    found = f"only {matches[0].name}, which is far from the map" if matches else "nothing in the map's area"
+    raise MsrError(f"{unknown}, and Nominatim finds {found}.{streets.hint(address)} {_FIX}.")

@@ -1,0 +1,71 @@
+"""Put the streets, the points, the routes and Leaflet into one page."""
+
+import hashlib
+import re
+from base64 import b64encode
+from importlib.resources import files
+from pathlib import Path
+
+import orjson
+from jinja2 import Environment
+from xstatic.pkg import leaflet
+
+from msr_app.api import Model, Time
+from msr_app.output.exports.records import Advice, listed
+from msr_app.output.maps.points import point_layers
+from msr_app.output.maps.routes import route_layers
+from msr_app.output.maps.streets import street_lines
+from msr_app.output.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
+from msr_core.slots import slot_of
+
+_ASSETS = files(__package__) / "assets"
+_SCRIPTS = ("elements.js", "streets.js", "points.js", "routes.js", "panel.js", "main.js")
+# Leaflet's pictures and source map are files of their own, which the page has no use for.
+_OTHER_FILES = re.compile(r"[\w-]+: url\(.*?\);|//# sourceMappingURL=.*")
+
+
+def render_map(model: Model, advice: Advice = (), *, time: Time = None) -> str:
+    """A self-contained HTML page of the streets, the points and any recommendations, to be saved in UTF-8.
+
+    It opens on the hour of `time`: by default that of the first recommendation, or else now.
+    """
+    advice = listed(advice)
+    slot = slot_of(model.local_time(time or (advice[0].time if advice else None)))
+    title = "Route for an empty cab" if advice else "Pick-up points"
+    return _page(model, title, {"slot": slot, "advice": route_layers(model, advice)})
+
+
+def live_map(model: Model) -> str:
+    """The service's page, which asks the service for the hour, and for the route from each click."""
+    return _page(
+        model, "Route for an empty cab", {"live": True, "slot": 0, "advice": route_layers(model, ())}
+    )
+
+
+def _page(model: Model, title: str, view: dict[str, object]) -> str:
+    data = {"streets": street_lines(model.network), "points": point_layers(model), **view}
+    scripts = [_leaflet("leaflet.js"), "\n".join(map(_asset, _SCRIPTS))]
+    return (
+        Environment(autoescape=True)
+        .from_string(_asset("page.html"))
+        .render(
+            title=title,
+            days=f"{model.info.days[0]} to {model.info.days[-1]}",
+            credit=ROADS_CREDIT,
+            licence_url=ROADS_LICENCE_URL,
+            styles=[_leaflet("leaflet.css"), _asset("page.css")],
+            # With no "<" left, no name can end the element that holds the data.
+            data=orjson.dumps(data).decode().replace("<", "\\u003c"),
+            scripts=scripts,
+            hashes=[b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts],
+            live=view.get("live"),
+        )
+    )
+
+
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text("utf-8")
+
+
+def _leaflet(name: str) -> str:
+    return _OTHER_FILES.sub("", Path(leaflet.BASE_DIR, name).read_text("utf-8"))

@@ -1,0 +1,42 @@
+"""A model's streets, made small enough to put in a page."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from msr_app.output.escaping import printable
+from routing.roads.arrays import runs
+from routing.roads.network import ROAD_CLASSES, RoadNetwork
+
+# A step is about a metre, which is a pixel or two at the closest zoom.
+_STEPS_PER_DEGREE = 100_000
+_TOLERANCE_STEPS = 1.5
+# How boldly a class of road, and its ramps, is drawn. The rest have rank 0.
+_RANKS = {"tertiary": 1, "secondary": 1, "primary": 2, "trunk": 2, "motorway": 3}
+
+
+def street_lines(network: RoadNetwork) -> dict[str, Any]:
+    """Each line is [rank, name, lat, lon, lat, lon, ...], in steps from the position before.
+
+    The edges of a street are joined, which leaves fewer lines to draw and room along them for the name.
+    """
+    ranks = np.array([_RANKS.get(each.removesuffix("_link"), 0) for each in ROAD_CLASSES])
+    kinds = ranks[network.road_class] * len(network.names) + network.name
+    roads = network.roads[np.argsort(kinds[network.roads], kind="stable")]
+    distinct, kind = np.unique(kinds[roads], return_inverse=True)
+    road, points = runs(network.shape_start[roads], np.diff(network.shape_start)[roads])
+    steps = np.rint(np.column_stack([network.shape_lat, network.shape_lon])[points] * _STEPS_PER_DEGREE)
+    streets = shapely.multilinestrings(shapely.linestrings(steps, indices=road), indices=kind)
+    joined, street = shapely.get_parts(shapely.line_merge(streets), return_index=True)
+    simple = shapely.simplify(joined, _TOLERANCE_STEPS)
+    moves = np.diff(shapely.get_coordinates(simple).astype(np.int64), axis=0, prepend=0)
+    lines = np.split(moves, np.cumsum(shapely.get_num_coordinates(simple))[:-1])
+    return {
+        "stepsPerDegree": _STEPS_PER_DEGREE,
+        "names": [printable(name) for name in network.names],
+        "lines": [
+            [*divmod(each, len(network.names)), *line.ravel().tolist()]
+            for each, line in zip(distinct[street].tolist(), lines, strict=True)
+        ],
+    }

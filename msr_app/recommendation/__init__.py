@@ -1,0 +1,1 @@
+"""Routes through pick-up points."""

@@ -1,0 +1,114 @@
+"""What a driver asks for."""
+
+import time
+from dataclasses import dataclass
+from typing import TypedDict, get_args
+
+from msr_app.recommendation.results import Cost, Strategy
+from msr_app.units import Amount, Location, format_seconds, parse_metres, parse_seconds, parse_stops
+from msr_core.errors import MsrError
+
+# The default query, for which a model stores candidates. Five stops are as many as a driver keeps in mind,
+# and 10 km is about half an hour of cruising in a city.
+DEFAULT_MAX_STOPS = 5
+DEFAULT_LIMIT_M = 10_000.0
+DEFAULT_LIMIT_S = 1800.0
+DEFAULT_WAIT_S = 600.0
+DEFAULT_BUDGET_S = 30.0
+# With no time left a search still returns a route.
+LEAST_BUDGET_S = 1e-3
+MAX_CABS = 10_000
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `Model.recommend`. Each matches the flag of `msr recommend` of its name."""
+
+    stops: str | int | tuple[int, int] | None
+    cost: Cost
+    limit: Amount | None
+    wait: Amount | None
+    to: int | str | Location | None
+    cabs: int
+    strategy: Strategy | None
+    each_length: bool
+    ties: bool
+    budget: Amount | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Query:
+    """`Options`, checked and in metres and seconds."""
+
+    min_stops: int
+    max_stops: int
+    cost: Cost
+    limit: float
+    wait_s: float
+    to: int | str | Location | None
+    cabs: int
+    strategy: Strategy
+    each_length: bool
+    ties: bool
+    deadline: float | None
+    """When all searching must end, by `time.monotonic`."""
+
+    @property
+    def unit(self) -> str:
+        """The unit of the cost and of the limit."""
+        return "m" if self.cost == "distance" else "s"
+
+    def budget_s(self, locations: int = 1) -> float:
+        """The time for searching from some locations: what is left of the budget, or a default for each."""
+        if self.deadline is None:
+            return DEFAULT_BUDGET_S * max(locations, 1)
+        return max(self.deadline - time.monotonic(), LEAST_BUDGET_S)
+
+
+def make_query(options: Options, points: int, *, in_fleet: bool = False) -> Query:
+    """Check a driver's options against a model with so many points, and fill in the defaults."""
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"Unknown option {min(unknown)!r}; there are {', '.join(Options.__annotations__)}.")
+    cost, cabs, stops = options.get("cost", "distance"), options.get("cabs", 1), options.get("stops")
+    strategy = options.get("strategy") or ("independent" if cabs == 1 and not in_fleet else "coordinated")
+    for flag, value, known in (("--cost", cost, Cost), ("--strategy", strategy, Strategy)):
+        if value not in get_args(known):
+            raise MsrError(f"{flag} {value!r} is unknown. Choose from {', '.join(get_args(known))}.")
+    if cabs not in range(1, MAX_CABS + 1):
+        raise MsrError(f"--cabs {cabs!r} is not a number of cabs. Give a whole number from 1 to {MAX_CABS}.")
+    min_stops, max_stops = (1, DEFAULT_MAX_STOPS) if stops is None else parse_stops(stops)
+    if min_stops > points:
+        raise MsrError(
+            f"A route of {min_stops} stops needs more than the model's {points} points. Lower --stops."
+        )
+    limit, wait_s = _limit_and_wait(cost, options.get("limit"), options.get("wait"))
+    budget = options.get("budget")
+    return Query(
+        min_stops=min_stops,
+        max_stops=min(max_stops, points),
+        cost=cost,
+        limit=limit,
+        wait_s=wait_s,
+        to=options.get("to"),
+        cabs=int(cabs),
+        strategy=strategy,
+        each_length=options.get("each_length", False),
+        ties=options.get("ties", False),
+        deadline=None if budget is None else time.monotonic() + parse_seconds(budget, "--budget"),
+    )
+
+
+def _limit_and_wait(cost: Cost, limit: Amount | None, wait: Amount | None) -> tuple[float, float]:
+    if wait is not None and cost != "wait":
+        raise MsrError(f"--wait has no meaning with --cost {cost}. Add --cost wait.")
+    if cost == "distance":
+        return DEFAULT_LIMIT_M if limit is None else parse_metres(limit, "With --cost distance, --limit"), 0.0
+    wait_s = 0.0 if cost == "time" else DEFAULT_WAIT_S if wait is None else parse_seconds(wait, "--wait")
+    if limit is None:
+        return DEFAULT_LIMIT_S + wait_s, wait_s
+    limit_s = parse_seconds(limit, f"With --cost {cost}, --limit")
+    if limit_s <= wait_s:
+        raise MsrError(
+            f"A wait of {format_seconds(wait_s)} does not fit in a limit of {format_seconds(limit_s)}. "
+            "Raise --limit or lower --wait."
+        )
+    return limit_s, wait_s

@@ -1,0 +1,54 @@
+"""What a driver must be told beside a route."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from msr_app.recommendation.query import Query
+from msr_app.recommendation.results import Route
+from msr_app.units import format_cost, format_metres
+from msr_core.slots import slot_name
+
+if TYPE_CHECKING:
+    from msr_app.api import Model
+
+ESTIMATED = "The chances are estimated from trip records, which show no vacant driving."
+# Beyond GPS error and the depth of a city block.
+_NOTABLE_SNAP_M = 200.0
+
+
+def slot_cautions(model: Model, slot: int) -> tuple[str, ...]:
+    """Say so where the model saw nothing in a slot."""
+    points = model.point_set
+    if points.passes[slot].any():
+        return ()
+    nearest = int(points.basis[slot].argmin())
+    return (
+        f"The model has no data for {slot_name(slot)}, and falls back on {points.fallback(slot, nearest)}.",
+    )
+
+
+def route_cautions(
+    query: Query, routes: tuple[Route, ...], nearest: float, moved_m: float
+) -> tuple[str, ...]:
+    """The warnings for one start, which is `moved_m` from a street and `nearest` from a point."""
+    found = []
+    if moved_m > _NOTABLE_SNAP_M:
+        found.append(
+            f"The location is {format_metres(moved_m)} from the nearest street, where the route starts."
+        )
+    if not routes:
+        less = " less the wait" if query.wait_s else ""
+        found.append(
+            f"No pick-up point is within the limit of {format_cost(query.limit, query.unit)}{less}: "
+            f"the nearest is {format_cost(nearest, query.unit)} away. Raise --limit."
+        )
+    if not all(route.within_limit for route in routes):
+        found.append(
+            f"{'The' if len(routes) == 1 else 'A'} route runs past the limit of "
+            f"{format_cost(query.limit, query.unit)}, beyond which its cost understates it, so it is "
+            "not good advice. Raise --limit, or ask for fewer stops or a nearer destination."
+        )
+    if not all(route.optimal for route in routes):
+        found.append("The search ran out of time before it proved a route optimal. Raise --budget.")
+    return tuple(found)

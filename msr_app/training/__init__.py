@@ -1,0 +1,1 @@
+"""From taxi data and a map to a model."""

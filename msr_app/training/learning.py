@@ -1,0 +1,155 @@
+"""Place the pick-up points and learn their chances."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clustering.discs import Discs
+from clustering.passes.from_trips import estimate_passes
+from clustering.placement.demand import Demand
+from clustering.placement.screening import Survey
+from clustering.placement.sites import best_sites, density_peaks, kmeans_centres, spread_out
+from clustering.points import PointSet
+from clustering.rates.fitting import fit_estimated, fit_observed
+from msr_app.training import sweeps
+from msr_app.training.kerbs import Kerbs
+from msr_app.training.selection import Selection, Sweeper
+from msr_app.training.settings import PAPER_POINTS, BuildSettings, Clusterer
+from msr_core.errors import MsrError
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Learner:
+    """One build's data, map and settings."""
+
+    sweeper: Sweeper
+    selection: Selection
+    overview: sweeps.Overview
+    kerbs: Kerbs
+    radius_m: float
+    settings: BuildSettings
+    warnings: list[str] = field(default_factory=list)
+    """What the user should know about the points, gathered as they are learnt."""
+
+    def learn(self, clusterer: Clusterer, count: int) -> tuple[PointSet, PointSet | None]:
+        """The points, busiest first, and the paper's k-means centres to compare them with."""
+        demand = self.overview.demand
+        on_map = self.kerbs.on_map(demand.lat, demand.lon)
+        if not on_map.any():
+            raise self._wrong_map()
+        inside = demand.where(on_map)
+        if clusterer == "kmeans":
+            sites = self._centres(inside, count)
+        else:
+            sites = density_peaks(inside, count, self.radius_m, self.settings.placing)[0]
+            sites = sites.take(self.kerbs.on_map(sites.lat, sites.lon))
+        centres = self._centres(inside, PAPER_POINTS)
+        both = sites + centres
+        found = self._survey(both)
+        parking = found.is_parking(both, self.settings.passing)
+        own = np.arange(len(both)) < len(sites)
+        if clusterer == "kmeans":
+            chosen = np.flatnonzero(own & ~parking)
+            if left_out := len(sites) - len(chosen):
+                self.warnings.append(f"Left out {left_out} of the k-means centres, since cabs park there.")
+        else:
+            chosen = best_sites(both, found.fares, found.passes, own & ~parking, count, self.settings.placing)
+        if not len(chosen):
+            raise MsrError(
+                "Pick-ups happen only where cabs park, so there is no point to advise. Give more data."
+            )
+        chosen = chosen[np.argsort(-found.fares[chosen], kind="stable")]
+        self._report_outside(demand.where(~on_map), found.fares[chosen].min())
+
+        rivals = np.flatnonzero(~own & ~parking)
+        rows = np.concatenate([chosen, rivals])
+        return self._fit(both.take(rows), found.fed_by_queue(self.settings.passing)[rows], len(chosen))
+
+    def _centres(self, demand: Demand, count: int) -> Discs:
+        """K-means centres. One that falls in a park or a bay moves to the nearest pick-up."""
+        centres = kmeans_centres(demand, count, self.radius_m, self.settings.seed)
+        lat, lon, cells = (
+            centres.lat.copy(),
+            centres.lon.copy(),
+            centres.plane.project(demand.lat, demand.lon),
+        )
+        for stray in np.flatnonzero(~self.kerbs.on_map(lat, lon)):
+            nearest = np.linalg.norm(cells - centres.xy[stray], axis=1).argmin()
+            lat[stray], lon[stray] = demand.lat[nearest], demand.lon[nearest]
+        return Discs(lat, lon, self.radius_m)
+
+    def _survey(self, sites: Discs) -> Survey:
+        step, settings = "Surveying corners", self.settings
+        if self.selection.dataset.kind == "traces":
+            return self.sweeper.total(
+                step, sweeps.survey_of, self.selection, sites=sites, settings=settings.passing
+            )
+        ends = self.sweeper.total(step, sweeps.ends_of, self.selection, discs=sites, settings=settings.supply)
+        passes = estimate_passes(ends, self.overview.hours_seen, self.radius_m, settings.supply).sum(axis=0)
+        hails, unseen = ends.hails.sum(axis=0), np.zeros(len(sites))
+        return Survey(passes, hails, hails + ends.stand_fares.sum(axis=0), unseen, unseen)
+
+    def _fit(self, discs: Discs, fed_by_queue: Flags, own: int) -> tuple[PointSet, PointSet | None]:
+        """Count both sets of points in one sweep, and pool each apart. The first `own` are the model's."""
+        step, settings, hours_seen = "Counting passes", self.settings, self.overview.hours_seen
+        parts = [rows for rows in np.split(np.arange(len(discs)), [own]) if len(rows)]
+        if self.selection.dataset.kind == "traces":
+            counts = self.sweeper.total(
+                step,
+                sweeps.counts_of,
+                self.selection,
+                discs=discs,
+                fed_by_queue=fed_by_queue,
+                settings=settings.passing,
+            )
+            fitted = [
+                fit_observed(
+                    discs.take(rows), fed_by_queue[rows], counts.at(rows), hours_seen, settings.pooling
+                )
+                for rows in parts
+            ]
+        else:
+            ends = self.sweeper.total(
+                step, sweeps.ends_of, self.selection, discs=discs, settings=settings.supply
+            )
+            fitted = [
+                fit_estimated(discs.take(rows), ends.at(rows), hours_seen, settings.pooling, settings.supply)
+                for rows in parts
+            ]
+        return fitted[0], fitted[1] if len(fitted) > 1 else None
+
+    def _report_outside(self, outside: Demand, least_fares: float) -> None:
+        """Name the places off the map that are as busy as a point on it."""
+        if not outside.total:
+            return
+        placing = self.settings.placing
+        sites, pickups = density_peaks(outside, PAPER_POINTS, self.radius_m, placing)
+        busiest = spread_out(sites.xy, pickups, 2 * self.radius_m, len(sites))
+        missed = busiest[pickups[busiest] >= max(least_fares, placing.min_pickups)]
+        share = outside.total / self.overview.demand.total
+        if len(missed) or share > self.settings.outside_share:
+            examples = "; ".join(
+                f"{sites.lat[site]:.4f},{sites.lon[site]:.4f} ({pickups[site]:,.0f})" for site in busiest[:3]
+            )
+            self.warnings.append(
+                f"{outside.total:,} pick-ups ({share:.1%}) lie outside the map, where no point is placed. "
+                f"The busiest places: {examples}. Give a larger map to include them."
+            )
+
+    def _wrong_map(self) -> MsrError:
+        demand = self.overview.demand
+        lat, lon = float(np.median(demand.lat)), float(np.median(demand.lon))
+        west, south, east, north = self.kerbs.network.bounds
+        swapped = south <= lon <= north and west <= lat <= east
+        return MsrError(
+            f"No pick-up lies on the map: they are around {lat:.3f},{lon:.3f}, and the map covers "
+            f"{south:.3f},{west:.3f} to {north:.3f},{east:.3f}. "
+            + (
+                "Latitude and longitude look swapped: name them with --columns lat=...,lon=..."
+                if swapped
+                else "Give a map of that city with --roads, or leave --roads out to download one."
+            )
+        )

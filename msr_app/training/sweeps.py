@@ -1,0 +1,78 @@
+"""What a build asks of one partition. These run on local threads or on Dask workers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from clustering.discs import Discs
+from clustering.passes.counts import Counts, count_passes
+from clustering.passes.from_trips import Ends, count_ends
+from clustering.placement.demand import Demand
+from clustering.placement.screening import Survey, survey
+from clustering.settings import PassSettings, SupplySettings
+from msr_app.training.selection import Selection
+from msr_core.slots import HOURS, SLOTS, day_of, slots_of
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """Where and when the selected pick-ups happen."""
+
+    demand: Demand
+    clock_hours: NDArray[np.int64]
+
+    def __add__(self, other: "Overview") -> "Overview":
+        return Overview(self.demand + other.demand, np.union1d(self.clock_hours, other.clock_hours))
+
+    @property
+    def day_numbers(self) -> NDArray[np.int64]:
+        """The local days that have a pick-up."""
+        return np.unique(self.clock_hours // HOURS)
+
+    @property
+    def days(self) -> list[str]:
+        """Their dates."""
+        return [day_of(day).isoformat() for day in self.day_numbers]
+
+    @property
+    def hours_seen(self) -> NDArray[np.float64]:
+        """The hours of data in each slot."""
+        return np.bincount(slots_of(self.clock_hours), minlength=SLOTS).astype(np.float64)
+
+
+def overview_of(selection: Selection, partition: int) -> Overview:
+    """Gather the pick-ups."""
+    pickups = selection.pickups(partition)
+    return Overview(Demand.of(pickups["lat"], pickups["lon"]), np.unique(pickups["clock_hour"].to_numpy()))
+
+
+def survey_of(selection: Selection, partition: int, sites: Discs, settings: PassSettings) -> Survey:
+    """Survey possible sites."""
+    vacant, _, selected = selection.vacant(partition)
+    return survey(vacant, selected, sites, settings)
+
+
+def counts_of(
+    selection: Selection,
+    partition: int,
+    discs: Discs,
+    fed_by_queue: NDArray[np.bool_],
+    settings: PassSettings,
+) -> Counts:
+    """Count passes and waits by slot."""
+    vacant, hours, selected = selection.vacant(partition)
+    return count_passes(vacant, np.where(selected, slots_of(hours), -1), SLOTS, discs, fed_by_queue, settings)
+
+
+def ends_of(selection: Selection, partition: int, discs: Discs, settings: SupplySettings) -> Ends:
+    """Count the ends of trip records by slot."""
+    pickups, dropoffs = selection.pickups(partition), selection.rows("dropoffs", partition)
+    pickups = pickups.assign(at_stand=pickups["hail"] == "stand")
+    return count_ends(with_slot(pickups), with_slot(dropoffs), discs, settings)
+
+
+def with_slot(rows: pd.DataFrame) -> pd.DataFrame:
+    """Selected rows, with their slot."""
+    return rows.assign(slot=slots_of(rows["clock_hour"].to_numpy()))
