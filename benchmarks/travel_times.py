@@ -8,7 +8,7 @@ import pandas as pd
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, san_francisco
 from ingest.dataset import Dataset
-from routing.roads.arrays import Floats, Ints
+from msr_core.arrays import Floats, Ints
 from routing.roads.geometry import great_circle_m
 from routing.roads.io.reading import read_roads
 from routing.roads.locate.anchoring import anchor

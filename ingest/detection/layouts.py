@@ -63,7 +63,7 @@ class Layout:
 @cache
 def known_layouts() -> dict[str, Layout]:
     """The layouts that come with msr, by name."""
-    tables = tomllib.loads(files("ingest").joinpath("layouts.toml").read_text(encoding="utf-8"))
+    tables = tomllib.loads(files(__package__).joinpath("layouts.toml").read_text(encoding="utf-8"))
     return {name: Layout(name=name, **table) for name, table in tables.items()}
 
 

@@ -11,8 +11,8 @@ from msr_app.api import Model
 from msr_app.geocoding.place import AddressSettings, Place
 from msr_app.geocoding.spelling import Words, street_pairs, words_of
 from msr_app.units import format_metres
+from msr_core.arrays import Ints
 from msr_core.errors import MsrError
-from routing.roads.arrays import Ints
 from routing.roads.geometry import great_circle_m
 
 # Words that so many names hold, such as "Street", say nothing about which one is meant.

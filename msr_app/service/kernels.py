@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.arrays import Floats, Ints
 from msr_core.compiling import kernel, subroutine
-from routing.roads.arrays import Floats, Ints
 
 
 class Pieces(NamedTuple):

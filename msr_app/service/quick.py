@@ -14,8 +14,8 @@ from msr_app.recommendation.query import make_query
 from msr_app.recommendation.results import Recommendation, Route, Stop
 from msr_app.recommendation.warnings import route_cautions, slot_cautions
 from msr_app.service.kernels import Pieces, Ways, answer, walk
+from msr_core.arrays import Floats
 from msr_core.slots import SLOTS, slot_name, slot_of
-from routing.roads.arrays import Floats
 from routing.roads.geometry import METRES_PER_DEGREE
 from routing.roads.locate import grid, snapping
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from routing.roads.arrays import Floats, Ints, starts_of
+from msr_core.arrays import Floats, Ints, starts_of
 from routing.roads.geometry import great_circle_m, rounded
 from routing.roads.network import EDGE_FIELDS, RoadNetwork
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from routing.roads.arrays import Bools, Floats
+from msr_core.arrays import Bools, Floats
 from routing.roads.errors import RoadsError
 
 # The Earth's mean radius, as osmnx has it, so that lengths agree with those in its files.

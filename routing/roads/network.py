@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.roads.arrays import POSITIVE, Arrays, Bools, Floats, Ints, runs, starts_of, stored
+from msr_core.arrays import POSITIVE, Arrays, Bools, Floats, Ints, runs, starts_of, stored
 from routing.roads.geometry import STEPS_PER_DEGREE, Bounds
 
 # Stored models hold positions in this tuple: add to its end only.

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from msr_app.output.escaping import printable
-from routing.roads.arrays import runs
+from msr_core.arrays import runs
 from routing.roads.network import ROAD_CLASSES, RoadNetwork
 
 # A step is about a metre, which is a pixel or two at the closest zoom.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.roads.arrays import Bools, Ints, starts_of
+from msr_core.arrays import Bools, Ints, starts_of
 from routing.roads.errors import RoadsError
 from routing.roads.geometry import METRES_PER_DEGREE, Bounds, great_circle_m, rounded
 from routing.roads.network import RoadNetwork

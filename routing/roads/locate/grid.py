@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.roads.arrays import Arrays, Floats, Ints, runs, starts_of, stored
+from msr_core.arrays import Arrays, Floats, Ints, runs, starts_of, stored
 from routing.roads.geometry import METRES_PER_DEGREE
 from routing.roads.network import RoadNetwork
 

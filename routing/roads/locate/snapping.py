@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from routing.roads.arrays import Arrays, Floats, Ints, least_of_each
+from msr_core.arrays import Arrays, Floats, Ints, least_of_each
 from routing.roads.errors import RoadsError
 from routing.roads.geometry import great_circle_m
 from routing.roads.locate.grid import Grid

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from routing.roads.arrays import Floats, Ints, least_of_each, starts_of
+from msr_core.arrays import Floats, Ints, least_of_each, starts_of
 from routing.roads.locate.snapping import Snapper
 from routing.roads.paths.heap import drop_least, push
 from routing.roads.threads import in_batches

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from routing.roads.arrays import Floats, Ints, starts_of
+from msr_core.arrays import Floats, Ints, starts_of
 from routing.roads.network import RoadNetwork
 from routing.roads.paths.heap import drop_least, push
 from routing.roads.threads import in_batches

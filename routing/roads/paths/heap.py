@@ -2,7 +2,7 @@
 
 from numba import njit
 
-from routing.roads.arrays import Floats, Ints
+from msr_core.arrays import Floats, Ints
 
 
 @njit(cache=True, nogil=True, inline="always")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from routing.roads.arrays import POSITIVE, Arrays, Floats, Ints, stored
+from msr_core.arrays import POSITIVE, Arrays, Floats, Ints, stored
 from routing.roads.cutting import part_of
 from routing.roads.errors import RoadsError
 from routing.roads.locate.snapping import Snaps

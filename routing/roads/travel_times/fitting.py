@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from routing.roads.arrays import Floats, Ints
+from msr_core.arrays import Floats, Ints
 from routing.roads.geometry import great_circle_m
 from routing.roads.locate.snapping import Snapper
 from routing.roads.matching.pairs import Matches, Spots, match, moving_spots, standing_spots

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.roads.arrays import Floats, Ints
+from msr_core.arrays import Floats, Ints
 from routing.roads.matching.pairs import Matches
 from routing.roads.travel_times.speeds import Speeds
 

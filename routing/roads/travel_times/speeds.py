@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.roads.arrays import POSITIVE, Arrays, Floats, Ints, stored
+from msr_core.arrays import POSITIVE, Arrays, Floats, Ints, stored
 from routing.roads.network import RoadNetwork
 
 SLOTS = 48
