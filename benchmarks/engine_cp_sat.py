@@ -3,8 +3,8 @@
 import numpy as np
 from ortools.sat.python import cp_model
 
+from msr_core.threads import THREADS
 from routing.engine.problem import Problem, Stops
-from routing.engine.running import THREADS
 
 # CP-SAT takes whole numbers: metres, and chances in these parts.
 PARTS = 100_000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import msr_app
-from routing.engine.checks import Floats
+from msr_core.arrays import Floats
 from routing.engine.problem import Rules, make_rules
 
 SIDE_M = 10_000.0

@@ -9,9 +9,9 @@ import numpy as np
 from benchmarks.engine_inputs import synthetic, with_stops
 from benchmarks.harness import print_table
 from benchmarks.paper.enumeration import all_sequences, cheapest
+from msr_core.arrays import Floats
 from msr_core.compiling import kernel
 from routing.engine.bp_growth.growth import grow
-from routing.engine.checks import Floats
 from routing.engine.online import route_online
 from routing.engine.problem import Rules
 

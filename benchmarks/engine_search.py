@@ -23,12 +23,12 @@ def spread(name: str, workload: Workload, max_stops: int) -> list[tuple[object, 
     """Query times when one searcher answers every cab, building tables as it goes, and when each has its own."""
     rules = with_stops(workload.rules, 1, max_stops)
     rows: list[tuple[object, ...]] = []
-    shared = Searcher.of(rules)
+    shared = Searcher(rules)
     for table, starts in (("shared", workload.starts), ("its own", workload.starts[:COLD_QUERIES])):
         seconds, proved = [], 0
         for start in starts:
             began = time.perf_counter()
-            proved += (shared if table == "shared" else Searcher.of(rules)).best(start, budget_s=10).optimal
+            proved += (shared if table == "shared" else Searcher(rules)).best(start, budget_s=10).optimal
             seconds.append(time.perf_counter() - began)
         median, tail, worst = 1e3 * np.percentile(seconds, [50, 99, 100])
         figures = (f"{median:.2f}", f"{tail:.2f}", f"{worst:.0f}", f"{tail / median:.1f}")

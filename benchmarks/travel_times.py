@@ -9,7 +9,7 @@ from benchmarks.harness import print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, san_francisco
 from ingest.dataset import Dataset
 from msr_core.arrays import Floats, Ints
-from routing.roads.geometry import great_circle_m
+from msr_core.projection import great_circle_m
 from routing.roads.io.reading import read_roads
 from routing.roads.locate.anchoring import anchor
 from routing.roads.locate.snapping import Snapper

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from msr_core.arrays import Bools, Floats, Ints
 from msr_core.projection import Plane
 
 
@@ -12,8 +13,8 @@ from msr_core.projection import Plane
 class Discs:
     """Centres in WGS84 degrees, all of one radius."""
 
-    lat: NDArray[np.float64]
-    lon: NDArray[np.float64]
+    lat: Floats
+    lon: Floats
     radius_m: float
 
     def __len__(self) -> int:
@@ -22,7 +23,7 @@ class Discs:
     def __add__(self, other: "Discs") -> "Discs":
         return Discs(np.append(self.lat, other.lat), np.append(self.lon, other.lon), self.radius_m)
 
-    def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> "Discs":
+    def take(self, rows: Ints | Bools) -> "Discs":
         """Some of the discs, by index or mask."""
         return Discs(self.lat[rows], self.lon[rows], self.radius_m)
 
@@ -32,11 +33,11 @@ class Discs:
         return Plane.around(self.lat, self.lon)
 
     @property
-    def xy(self) -> NDArray[np.float64]:
+    def xy(self) -> Floats:
         """The centres on `plane`."""
         return self.plane.project(self.lat, self.lon)
 
-    def containing(self, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.int64]:
+    def containing(self, lat: ArrayLike, lon: ArrayLike) -> Ints:
         """The nearest disc that holds each position, or -1."""
         from scipy.spatial import KDTree
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from clustering.discs import Discs
 from clustering.rates.shrinkage import Basis
 from clustering.rates.wait_hazard import Waiting
+from msr_core.arrays import Bools, Floats
 from msr_core.slots import HOURS, SLOTS, slot_name
 
 _TABLES = ("fed_by_queue", "probability", "passes", "hails", "basis", "arrivals_per_s")
@@ -20,14 +21,14 @@ class PointSet:
     """A point's id is its place in these arrays. Those with two axes are [slot, point]."""
 
     discs: Discs
-    fed_by_queue: NDArray[np.bool_]
-    probability: NDArray[np.float64]
+    fed_by_queue: Bools
+    probability: Floats
     """The paper's P: the chance of a fare at one vacant pass."""
-    passes: NDArray[np.float64]
-    hails: NDArray[np.float64]
+    passes: Floats
+    hails: Floats
     basis: NDArray[np.uint8]
     """The `Basis` of each probability."""
-    arrivals_per_s: NDArray[np.float64]
+    arrivals_per_s: Floats
     """How fast passengers turn up."""
     waiting: Waiting
 

@@ -1,4 +1,4 @@
-"""Distances on the ground, and conversion of coordinates to WGS84."""
+"""Conversion of coordinates to WGS84."""
 
 import re
 from functools import cache
@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from ingest.errors import IngestError
-from ingest.parsing.values import Floats, Mask
+from msr_core.arrays import Bools, Floats
 
-METRES_PER_DEGREE = 111_195.0
 WGS84, GCJ02, BD09 = "WGS84", "GCJ-02", "BD-09"
 _NAMES = {"wgs84": WGS84, "epsg4326": WGS84, "4326": WGS84, "gcj02": GCJ02, "bd09": BD09, "bd09ll": BD09}
 
@@ -17,16 +16,7 @@ _NAMES = {"wgs84": WGS84, "epsg4326": WGS84, "4326": WGS84, "gcj02": GCJ02, "bd0
 _AXIS_M, _ECCENTRICITY_SQUARED = 6_378_245.0, 0.006693421622965943
 
 
-def distance_m(lat: Any, lon: Any, other_lat: Any, other_lon: Any) -> Floats:
-    """Distance on a flat map of the neighbourhood, which over a city is right to a thousandth."""
-    east = np.abs(other_lon - lon)
-    # Single precision is ample for the scale of longitude, and its cosine is several times faster.
-    east = np.minimum(east, 360 - east) * np.cos(np.asarray(lat, np.float32) * np.float32(np.pi / 180))
-    north = other_lat - lat
-    return np.asarray(np.sqrt(east * east + north * north) * METRES_PER_DEGREE)
-
-
-def possible(lat: Floats, lon: Floats) -> Mask:
+def possible(lat: Floats, lon: Floats) -> Bools:
     """Whether each is a place on Earth other than (0, 0), which receivers report when they have no fix."""
     return np.asarray((np.abs(lat) <= 90) & (np.abs(lon) <= 180) & ((lat != 0) | (lon != 0)))
 

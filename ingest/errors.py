@@ -1,7 +1,9 @@
 """The errors that ingesting raises."""
 
+from msr_core.errors import MsrError
 
-class IngestError(ValueError):
+
+class IngestError(MsrError):
     """Input that cannot be read or cannot serve. The message names the cause and the fix."""
 
 

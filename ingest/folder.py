@@ -10,17 +10,10 @@ from pathlib import Path
 from ingest.dataset import DROPPED_FILE, MANIFEST, is_dataset
 from ingest.errors import IngestError
 from ingest.schema import TABLES
+from msr_core.atomic import beside
 
 _TABLE = f"(?:{'|'.join(TABLES)})"
 _OURS = re.compile(rf"{MANIFEST}|{DROPPED_FILE}|{_TABLE}(/part-\d+\.parquet)?|(.*/)?\.DS_Store")
-
-
-@contextmanager
-def written_whole(path: Path) -> Iterator[Path]:
-    """Yield a name to write under. A task that runs twice, or dies, leaves no part of a file at `path`."""
-    draft = _beside(path, "partial")
-    yield draft
-    draft.replace(path)
 
 
 @contextmanager
@@ -30,7 +23,7 @@ def drafted(output: Path) -> Iterator[Path]:
     try:
         _refuse_to_destroy(output)
         output.parent.mkdir(parents=True, exist_ok=True)
-        draft = _beside(output, "partial")
+        draft = beside(output, "partial")
         try:
             for table in TABLES:
                 (draft / table).mkdir(parents=True)
@@ -46,10 +39,6 @@ def drafted(output: Path) -> Iterator[Path]:
         raise IngestError(
             f"Cannot write {output}: {cause}. Free some space, or choose another place."
         ) from error
-
-
-def _beside(path: Path, ending: str) -> Path:
-    return path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.{ending}")
 
 
 def _refuse_to_destroy(output: Path) -> None:
@@ -69,7 +58,7 @@ def _refuse_to_destroy(output: Path) -> None:
 
 
 def _swap(draft: Path, output: Path) -> None:
-    old = _beside(output, "old")
+    old = beside(output, "old")
     if output.exists():
         output.rename(old)
     try:

@@ -16,7 +16,6 @@ from ingest.cleaning.context import Context, Tally
 from ingest.dataset import DROPPED_FILE, Dataset, open_dataset, write_manifest
 from ingest.execution import tasks
 from ingest.execution.shuffle import Spill, holding, split_cabs
-from ingest.execution.workers import Progress, Workers
 from ingest.folder import drafted
 from ingest.parsing.timezones import busiest_place, zone_at
 from ingest.quality import diagnosis
@@ -28,6 +27,8 @@ from ingest.readers.pieces import FRAME, Piece, Reader
 from ingest.readers.sources import find_files
 from ingest.schema import HAILS
 from ingest.settings import CleaningSettings, ReadOptions
+from msr_core.progress import Progress
+from msr_core.threads import Workers
 
 if TYPE_CHECKING:
     import pandas as pd

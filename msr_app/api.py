@@ -9,7 +9,6 @@ from typing import Unpack
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clustering.points import PointSet
 from msr_app.model.info import ModelInfo
@@ -20,6 +19,7 @@ from msr_app.recommendation.planning import Planner
 from msr_app.recommendation.query import DEFAULT_WAIT_S, Options
 from msr_app.recommendation.results import Leg, Point, Recommendation, Route
 from msr_app.units import Location, parse_location, parse_time
+from msr_core.arrays import Floats, Ints
 from msr_core.errors import MsrError
 from msr_core.slots import SLOTS, slot_of
 from routing.engine.candidates import Candidates
@@ -43,7 +43,7 @@ class Model:
     info: ModelInfo
     point_set: PointSet
     names: Sequence[str]
-    nodes: NDArray[np.int64]
+    nodes: Ints
     """The node of the street graph that stands for each point."""
     network: RoadNetwork
     snapper: Snapper
@@ -54,7 +54,7 @@ class Model:
     """The offline candidates of the default query, by slot."""
     baseline: PointSet | None
     """The paper's 25 k-means centres on the same data, for `evaluate` to compare with."""
-    baseline_nodes: NDArray[np.int64]
+    baseline_nodes: Ints
 
     def __repr__(self) -> str:
         return f"<msr model: {len(self.point_set)} points, {self.info.days[0]} to {self.info.days[-1]}>"
@@ -103,7 +103,7 @@ class Model:
 
     def recommend_many(
         self,
-        locations: Sequence[Location] | NDArray[np.float64],
+        locations: Sequence[Location] | Floats,
         times: Time | Sequence[Time] = None,
         *,
         cab_ids: Sequence[str | None] | None = None,

@@ -7,9 +7,8 @@ from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any
 
 from msr_app.recommendation.query import MAX_CABS
-from msr_core.errors import MsrError, translated
+from msr_core.errors import MsrError
 from routing.engine.checks import whole
-from routing.engine.errors import EngineError
 from routing.engine.parsing import parse_problem
 from routing.engine.problem import Problem, Solution
 
@@ -49,8 +48,7 @@ def solve_round_robin(
     budget_s: float | None = DEFAULT_SOLVE_BUDGET_S,
 ) -> list[Solution]:
     """A route for each of several cabs at the start: the best from each first stop, best first, in turns."""
-    with translated(EngineError):
-        cabs = whole(cabs, "The number of cabs", 1)
+    cabs = whole(cabs, "The number of cabs", 1)
     if cabs > MAX_CABS:
         raise MsrError(f"The number of cabs is {cabs}. Give at most {MAX_CABS}.")
     return list(islice(cycle(_solve(problem, "source", method, budget_s, cabs)), cabs))
@@ -58,8 +56,7 @@ def solve_round_robin(
 
 def as_problem(problem: object) -> Problem:
     """Check a problem without solving it."""
-    with translated(EngineError):
-        return problem if isinstance(problem, Problem) else parse_problem(problem)
+    return problem if isinstance(problem, Problem) else parse_problem(problem)
 
 
 def _solve(
@@ -69,5 +66,4 @@ def _solve(
     # This loads numba, which importing msr_app must not.
     from routing.engine import methods
 
-    with translated(EngineError):
-        return methods.solve(checked, grouping, method=method, budget_s=budget_s, count=count)
+    return methods.solve(checked, grouping, method=method, budget_s=budget_s, count=count)

@@ -1,4 +1,4 @@
-"""Types and checks for the plain arrays that hold a map, and runs of indices into them."""
+"""Types of plain arrays, checks of stored ones, and runs of indices."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -28,20 +28,35 @@ def check_writable(path: str | Path, *, sparing: Iterable[object] = ()) -> None:
         raise MsrError(f"Cannot write {target}: no permission to write in {target.parent}. Choose another.")
 
 
+def beside(path: Path, ending: str) -> Path:
+    """A hidden name next to a path, which nothing else has."""
+    return path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.{ending}")
+
+
 @contextmanager
-def replacing(path: str | Path) -> Iterator[BinaryIO]:
-    """Yield a file that takes the place of `path` only once it is complete and on disk."""
-    check_writable(path)
-    target = Path(path)
-    draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.partial")
+def written_whole(path: Path, *, durable: bool = True) -> Iterator[Path]:
+    """Yield a name to write under. The file takes the place of `path` only once it is complete and on disk.
+
+    A scratch file need not be `durable`: nothing reads it after a power cut.
+    """
+    draft = beside(path, "partial")
     try:
-        with draft.open("wb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(target)
-    except OSError as error:
-        fix = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Choose another place"
-        raise MsrError(f"Cannot write {target}: {error.strerror}. {fix}.") from error
+        yield draft
+        if durable:
+            with draft.open("r+b") as stream:
+                os.fsync(stream.fileno())
+        draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing(path: str | Path) -> Iterator[BinaryIO]:
+    """`written_whole` for a path that a user named: yield the open file, and explain what goes wrong."""
+    check_writable(path)
+    try:
+        with written_whole(Path(path)) as draft, draft.open("wb") as stream:
+            yield stream
+    except OSError as error:
+        fix = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "Choose another place"
+        raise MsrError(f"Cannot write {path}: {error.strerror}. {fix}.") from error

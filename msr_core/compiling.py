@@ -1,4 +1,4 @@
-"""How the engine's kernels are compiled.
+"""How kernels are compiled: on first use, kept on disk, and free of Python's lock.
 
 Kernels index with unsigned numbers where it pays: that spares the test for a negative index.
 """
@@ -10,19 +10,27 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels allocate nothing, so they can do without reference counts, over which threads would contend.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_SUBROUTINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the machine code on disk where there is a place for it."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    """A loop that makes no array, and so does without the reference counts over which threads would contend."""
+    return _cached(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """A kernel that makes arrays of its own."""
+    return _cached(function, _nrt=True)
 
 
 def subroutine(function: Function) -> Function:
-    """A function that only kernels call: it is quicker to compile without a way in from Python."""
-    return cast(Function, numba.njit(**_SUBROUTINE_OPTIONS)(function))
+    """A function that only kernels call. It makes and returns no array, and has no way in from Python."""
+    options = {**_OPTIONS, "_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+    except RuntimeError:  # There is no place for the machine code.
+        return cast(Function, numba.njit(**_OPTIONS, **options)(function))

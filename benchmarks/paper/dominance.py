@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.paper.enumeration import Sequences
+from msr_core.arrays import Floats
 from msr_core.compiling import kernel, subroutine
+from msr_core.threads import batches
 from routing.engine.bp_growth.layers import OutOfTime
-from routing.engine.checks import Floats
+from routing.engine.clock import Clock
 from routing.engine.problem import Rules
-from routing.engine.running import Clock, blocks
 
 Rows = NDArray[np.int64]
 Skyline = Callable[[Floats, Rows, Clock], Rows]
@@ -73,7 +74,7 @@ def _admit(vectors: Floats, rows: Rows, window: Rows, size: int) -> int:
 def block_nested_loops(vectors: Floats, rows: Rows, clock: Clock) -> Rows:
     """BNL: compare each row with a window of the rows that are undominated so far."""
     window, size = np.empty_like(rows), 0
-    for block in blocks(len(rows), _ROWS_PER_CALL):
+    for block in batches(len(rows), _ROWS_PER_CALL):
         if clock.expired:
             raise OutOfTime
         size = _admit(vectors, rows[block.start : block.stop], window, size)
@@ -91,7 +92,7 @@ def _strike(vectors: Floats, rows: Rows, rivals: Rows, kept: NDArray[np.bool_]) 
 
 def _undominated(vectors: Floats, rows: Rows, rivals: Rows, clock: Clock) -> Rows:
     kept = np.ones(len(rows), np.bool_)
-    for block in blocks(len(rows), _ROWS_PER_CALL):
+    for block in batches(len(rows), _ROWS_PER_CALL):
         if clock.expired:
             raise OutOfTime
         _strike(vectors, rows[block.start : block.stop], rivals, kept[block.start : block.stop])

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.arrays import Floats
 from msr_core.compiling import kernel
-from routing.engine.checks import Floats
 from routing.engine.problem import Rules
 
 Sequences = NDArray[np.uint8]

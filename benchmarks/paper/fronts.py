@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.arrays import Floats
 from msr_core.compiling import kernel
 from routing.engine.bp_growth.layer_kernels import Hulls
 from routing.engine.bp_growth.layers import Layers
-from routing.engine.checks import Floats
 
 _ROOM = 20_000
 

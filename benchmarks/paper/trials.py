@@ -13,12 +13,12 @@ from benchmarks.engine_inputs import Workload, with_stops
 from benchmarks.paper import dominance
 from benchmarks.paper.enumeration import all_sequences, cheapest
 from benchmarks.paper.fronts import pareto_states
+from msr_core.arrays import Floats
 from routing.engine.bp_growth.layers import Layers, OutOfTime
-from routing.engine.checks import Floats
+from routing.engine.clock import Clock
 from routing.engine.online import route_online
 from routing.engine.problem import ANY, Rules
 from routing.engine.recursion import Routes, candidates_of
-from routing.engine.running import Clock
 
 Search = Callable[[Floats], tuple[Floats, int]]
 """Takes starts, and gives the least cost of each and how many candidates there were to choose from."""

@@ -4,34 +4,34 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from clustering.discs import Discs
 from clustering.passes.passes import find_visits
 from clustering.passes.totals import Totals
 from clustering.rates.wait_hazard import STAGE_STARTS_S, seconds_in_stages
 from clustering.settings import PassSettings
+from msr_core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Counts(Totals):
     """Arrays of [period, point], and of [period, point, stage of a wait]."""
 
-    passes: NDArray[np.float64]
+    passes: Floats
     """Visits of vacant cabs."""
-    hails: NDArray[np.float64]
+    hails: Floats
     """The visits that found a fare at once."""
-    waited_s: NDArray[np.float64]
+    waited_s: Floats
     """Time spent waiting, by cabs that got a fare and by those that gave up."""
-    waited_fares: NDArray[np.float64]
+    waited_fares: Floats
 
 
 def count_passes(
     vacant: pd.DataFrame,
-    period: NDArray[np.int64],
+    period: Ints,
     periods: int,
     points: Discs,
-    fed_by_queue: NDArray[np.bool_],
+    fed_by_queue: Bools,
     settings: PassSettings,
     *,
     waits: bool = True,

@@ -8,15 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from clustering.discs import Discs
 from clustering.passes.totals import Totals
 from clustering.settings import SupplySettings
+from msr_core.arrays import Floats
 from msr_core.slots import SLOTS
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

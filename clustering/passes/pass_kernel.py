@@ -5,18 +5,15 @@ segments, the straight lines between fixes, that touch the disc.
 """
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from msr_core.arrays import Bools, Floats, Ints
+from msr_core.compiling import allocating_kernel, subroutine
 
 # The columns of a visit.
 DISC, PERIOD, STAY_S, QUEUED_S, FARE = range(5)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@subroutine
 def _crossing(x: float, y: float, dx: float, dy: float, radius: float) -> tuple[float, float]:
     """The shares of a segment from (x, y) at which it enters and leaves a disc on the origin."""
     square, outside = dx * dx + dy * dy, x * x + y * y - radius * radius
@@ -30,9 +27,9 @@ def _crossing(x: float, y: float, dx: float, dy: float, radius: float) -> tuple[
     return max((-along - root) / square, 0.0), min((-along + root) / square, 1.0)
 
 
-@njit(cache=True, nogil=True)
+@subroutine
 def _stood_nearby_s(
-    row: int, xy: Floats, time_s: Floats, joined: Flags, x: float, y: float, reach: float, slow_mps: float
+    row: int, xy: Floats, time_s: Floats, joined: Bools, x: float, y: float, reach: float, slow_mps: float
 ) -> float:
     """How long the cab has stood still since it came within reach of a place."""
     total = 0.0
@@ -45,15 +42,15 @@ def _stood_nearby_s(
     return total
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def find_visits(
     xy: Floats,
     time_s: Floats,
-    joined: Flags,
-    pickup: Flags,
+    joined: Bools,
+    pickup: Bools,
     period: Ints,
     centres: Floats,
-    watched: Flags,
+    watched: Bools,
     band_starts: Ints,
     band_m: float,
     radius: float,

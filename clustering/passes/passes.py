@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from clustering.discs import Discs
 from clustering.passes import pass_kernel as kernel
 from clustering.settings import PassSettings
+from msr_core.arrays import Bools, Floats, Ints
 from msr_core.slots import epoch_seconds
 
 VACANT_COLUMNS = ["time", "lat", "lon", "joined", "pickup"]
@@ -25,21 +25,21 @@ _FIXES_AT_ONCE = 50_000
 class Visits:
     """One entry for each time that a vacant cab came into a disc."""
 
-    disc: NDArray[np.int64]
-    period: NDArray[np.int64]
+    disc: Ints
+    period: Ints
     """The period of the fix nearest to the arrival."""
-    stay_s: NDArray[np.float64]
+    stay_s: Floats
     """From arriving until the fare began or the cab left."""
-    queued_s: NDArray[np.float64]
+    queued_s: Floats
     """How long it had stood still nearby before it arrived. Known for fares, and at discs fed by a queue."""
-    fare: NDArray[np.bool_]
+    fare: Bools
 
 
 def find_visits(
     vacant: pd.DataFrame,
-    period: NDArray[np.int64],
+    period: Ints,
     discs: Discs,
-    fed_by_queue: NDArray[np.bool_],
+    fed_by_queue: Bools,
     settings: PassSettings,
 ) -> Iterator[Visits]:
     """The visits in some vacant driving, leaving out those that begin where `period` is negative."""

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Self
 
-import numpy as np
-from numpy.typing import NDArray
+from msr_core.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +13,7 @@ class Totals:
     def __add__(self, other: Self) -> Self:
         return type(self)(*(getattr(self, each.name) + getattr(other, each.name) for each in fields(self)))
 
-    def at(self, points: NDArray[np.int64]) -> Self:
+    def at(self, points: Ints) -> Self:
         """The counts of some points, in the fields that are [period, point, ...]."""
         arrays = (getattr(self, each.name) for each in fields(self))
         return type(self)(*(array[:, points] if array.ndim > 1 else array for array in arrays))

@@ -1,13 +1,13 @@
 """Where people get in, on a fine grid, so that its size follows the city and not the data."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from clustering.discs import Discs
-from msr_core.projection import METRES_PER_DEGREE
+from msr_core.arrays import Bools, Floats, Ints
+from msr_core.projection import METRES_PER_DEGREE, Plane
 
 # Cells of 0.0001 degrees, about 11 m, are finer than GPS in a street.
 _CELLS_PER_DEGREE = 10_000
@@ -18,8 +18,8 @@ _COLUMNS = 360 * _CELLS_PER_DEGREE + 1
 class Demand:
     """Pick-ups in each grid cell that has any."""
 
-    cell: NDArray[np.int64]
-    pickups: NDArray[np.int64]
+    cell: Ints
+    pickups: Ints
 
     @classmethod
     def of(cls, lat: ArrayLike, lon: ArrayLike) -> "Demand":
@@ -33,7 +33,7 @@ class Demand:
         pickups = np.bincount(place, np.concatenate([self.pickups, other.pickups]), len(cell))
         return Demand(cell, pickups.astype(np.int64))
 
-    def where(self, keep: NDArray[np.bool_]) -> "Demand":
+    def where(self, keep: Bools) -> "Demand":
         """Some of the cells."""
         return Demand(self.cell[keep], self.pickups[keep])
 
@@ -44,8 +44,7 @@ class Demand:
             np.quantile(axis, shares, weights=self.pickups, method="inverted_cdf").tolist()
             for axis in (self.lat, self.lon)
         )
-        up = margin_m / METRES_PER_DEGREE
-        across = up / math.cos(math.radians((south + north) / 2))
+        up, across = margin_m / METRES_PER_DEGREE, margin_m / Plane.around([south, north], west).east_m
         return max(west - across, -180), max(south - up, -90), min(east + across, 180), min(north + up, 90)
 
     def share_in(self, discs: Discs) -> float:
@@ -58,11 +57,11 @@ class Demand:
         return int(self.pickups.sum())
 
     @property
-    def lat(self) -> NDArray[np.float64]:
+    def lat(self) -> Floats:
         """The latitude of each cell."""
         return self.cell // _COLUMNS / _CELLS_PER_DEGREE - 90
 
     @property
-    def lon(self) -> NDArray[np.float64]:
+    def lon(self) -> Floats:
         """The longitude of each cell."""
         return self.cell % _COLUMNS / _CELLS_PER_DEGREE - 180

@@ -4,33 +4,33 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from clustering.discs import Discs
 from clustering.passes.passes import find_visits
 from clustering.passes.totals import Totals
 from clustering.settings import PassSettings
+from msr_core.arrays import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Survey(Totals):
     """Counts for each site, over all hours together."""
 
-    passes: NDArray[np.float64]
-    hails: NDArray[np.float64]
+    passes: Floats
+    hails: Floats
     """Fares found by passing."""
-    fares: NDArray[np.float64]
-    queued_fares: NDArray[np.float64]
+    fares: Floats
+    queued_fares: Floats
     """Fares that went to a cab that had stood long nearby."""
-    parkings: NDArray[np.float64]
+    parkings: Floats
     """Long stays that ended with no fare."""
 
-    def fed_by_queue(self, settings: PassSettings) -> NDArray[np.bool_]:
+    def fed_by_queue(self, settings: PassSettings) -> Bools:
         """The sites, such as an airport's kerb, whose cabs do their waiting outside the disc."""
         return self.queued_fares > settings.queue_share * self.fares
 
-    def is_parking(self, sites: Discs, settings: PassSettings) -> NDArray[np.bool_]:
+    def is_parking(self, sites: Discs, settings: PassSettings) -> Bools:
         """The sites, such as a depot, where more cabs park than find a fare, and those at their gates."""
         xy = sites.xy
         overlapping = KDTree(xy).query_ball_point(xy, 2 * sites.radius_m)
@@ -40,7 +40,7 @@ class Survey(Totals):
         )
 
 
-def survey(vacant: pd.DataFrame, counted: NDArray[np.bool_], sites: Discs, settings: PassSettings) -> Survey:
+def survey(vacant: pd.DataFrame, counted: Bools, sites: Discs, settings: PassSettings) -> Survey:
     """Survey the visits that begin at the `counted` rows of some vacant driving."""
     sums, unknown = np.zeros((5, len(sites))), np.zeros(len(sites), dtype=bool)
     for visits in find_visits(vacant, counted.astype(np.int64) - 1, sites, unknown, settings):

@@ -1,7 +1,6 @@
 """Where to put the pick-up points."""
 
 import numpy as np
-from numpy.typing import NDArray
 from sklearn.cluster import KMeans
 from sklearn.neighbors import KDTree, radius_neighbors_graph
 from threadpoolctl import threadpool_limits
@@ -9,9 +8,8 @@ from threadpoolctl import threadpool_limits
 from clustering.discs import Discs
 from clustering.placement.demand import Demand
 from clustering.settings import PlacingSettings
+from msr_core.arrays import Bools, Floats, Ints
 from msr_core.projection import Plane
-
-Floats = NDArray[np.float64]
 
 
 def kmeans_centres(demand: Demand, count: int, radius_m: float, seed: int) -> Discs:
@@ -42,14 +40,14 @@ def density_peaks(
     return Discs(*plane.locate(xy[peaks]), radius_m), in_disc[peaks]
 
 
-def _merged(xy: Floats, pickups: NDArray[np.int64], cell_m: float) -> tuple[Floats, Floats]:
+def _merged(xy: Floats, pickups: Ints, cell_m: float) -> tuple[Floats, Floats]:
     """The centres of mass and the pick-ups of coarser cells."""
     cell = np.unique(np.floor(xy / cell_m), axis=0, return_inverse=True)[1].ravel()
     mass = np.bincount(cell, pickups).astype(np.float64)
     return np.column_stack([np.bincount(cell, pickups * axis) / mass for axis in xy.T]), mass
 
 
-def spread_out(xy: Floats, merit: Floats, spacing_m: float, count: int) -> NDArray[np.int64]:
+def spread_out(xy: Floats, merit: Floats, spacing_m: float, count: int) -> Ints:
     """Up to `count` places, best first, each at least `spacing_m` from every better one that was taken."""
     tree = KDTree(xy)
     free = np.ones(len(xy), dtype=bool)
@@ -67,10 +65,10 @@ def best_sites(
     sites: Discs,
     fares: Floats,
     passes: Floats,
-    usable: NDArray[np.bool_],
+    usable: Bools,
     count: int,
     settings: PlacingSettings,
-) -> NDArray[np.int64]:
+) -> Ints:
     """Up to `count` of the usable sites, best first. No two overlap, so no fare counts at two points."""
     typical = fares.sum() / max(passes.sum(), 1.0)
     chance = (fares + settings.prior_passes * typical) / (passes + settings.prior_passes)

@@ -1,7 +1,6 @@
 """From counts to points with chances."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clustering.discs import Discs
 from clustering.passes.counts import Counts
@@ -10,13 +9,14 @@ from clustering.points import PointSet
 from clustering.rates.shrinkage import basis_of, pooled_arrivals, pooled_chances
 from clustering.rates.wait_hazard import STAGE_STARTS_S, Waiting, fit_waiting
 from clustering.settings import PoolingSettings, SupplySettings
+from msr_core.arrays import Bools, Floats
 
 
 def fit_observed(
     discs: Discs,
-    fed_by_queue: NDArray[np.bool_],
+    fed_by_queue: Bools,
     counts: Counts,
-    hours_seen: NDArray[np.float64],
+    hours_seen: Floats,
     pooling: PoolingSettings,
 ) -> PointSet:
     """Chances from the passes that traces show. `hours_seen` is the hours of data in each slot."""
@@ -35,7 +35,7 @@ def fit_observed(
 def fit_estimated(
     discs: Discs,
     ends: Ends,
-    hours_seen: NDArray[np.float64],
+    hours_seen: Floats,
     pooling: PoolingSettings,
     supply: SupplySettings,
 ) -> PointSet:

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clustering.settings import PoolingSettings
+from msr_core.arrays import Floats
 from msr_core.slots import HOURS, SLOTS
-
-Floats = NDArray[np.float64]
 
 
 class Basis(IntEnum):

@@ -8,17 +8,18 @@ stages and high ones later.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from clustering.rates.shrinkage import pooled_ratio
 from clustering.settings import PoolingSettings
+from msr_core.arrays import Floats
 
 STAGE_STARTS_S = 60.0 * np.array([0, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120])
 """Part of the model format: stored rates are per stage."""
 _STAGE_LENGTHS_S = np.diff(STAGE_STARTS_S, append=np.inf)
 
 
-def seconds_in_stages(wait_s: ArrayLike) -> NDArray[np.float64]:
+def seconds_in_stages(wait_s: ArrayLike) -> Floats:
     """How much of a wait falls in each stage, along a new last axis."""
     return np.asarray(np.clip(np.asarray(wait_s)[..., None] - STAGE_STARTS_S, 0, _STAGE_LENGTHS_S))
 
@@ -27,19 +28,17 @@ def seconds_in_stages(wait_s: ArrayLike) -> NDArray[np.float64]:
 class Waiting:
     """Fares per second of waiting: a point's rate in each stage, times its factor for the slot."""
 
-    rate_per_s: NDArray[np.float64]
+    rate_per_s: Floats
     """[point, stage]"""
-    factor: NDArray[np.float64]
+    factor: Floats
     """[slot, point]"""
 
-    def chances(self, slot: int, wait_s: float) -> NDArray[np.float64]:
+    def chances(self, slot: int, wait_s: float) -> Floats:
         """P_W at each point, for a wait of at most `wait_s`."""
         return np.asarray(-np.expm1(-self.factor[slot] * (self.rate_per_s @ seconds_in_stages(wait_s))))
 
 
-def fit_waiting(
-    waited_s: NDArray[np.float64], fares: NDArray[np.float64], settings: PoolingSettings
-) -> Waiting:
+def fit_waiting(waited_s: Floats, fares: Floats, settings: PoolingSettings) -> Waiting:
     """Fit to the time waited and the fares found, both [slot, point, stage]."""
     seconds, found = waited_s.sum(axis=0), fares.sum(axis=0)
     # Where few cabs wait, waiting is presumably poor, so thin counts shrink toward no fares at all.

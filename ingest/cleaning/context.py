@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from ingest.coordinates import distance_m
 from ingest.parsing.times import EARLIEST_MS, EITHER_ORDER, LATEST_MS, WALL_CLOCK, swap_day_and_month
 from ingest.parsing.timezones import to_utc
-from ingest.parsing.values import Codes, Floats, Ints, Mask
+from ingest.parsing.values import Codes
 from ingest.quality.findings import Drops
 from ingest.schema import HAILS, TABLES, TIME
 from ingest.settings import CleaningSettings
+from msr_core.arrays import Bools, Floats, Ints
+from msr_core.projection import distance_m
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Context:
         early[wall], late[wall] = to_utc(early[wall], self.clock_zone)
         return early, late
 
-    def near(self, lat: Floats, lon: Floats) -> Mask:
+    def near(self, lat: Floats, lon: Floats) -> Bools:
         """Whether each position is within reach of the city."""
         return distance_m(*self.centre, lat, lon) <= self.settings.max_distance_m
 
@@ -71,7 +72,7 @@ class Cleaned:
 
 
 def make_table(
-    name: str, cabs: pa.Array, columns: Mapping[str, np.ndarray], unknown: Mask | None = None
+    name: str, cabs: pa.Array, columns: Mapping[str, np.ndarray], unknown: Bools | None = None
 ) -> pa.Table:
     """A table from arrays, with times in milliseconds. `unknown` nulls the drop-off, or what followed it."""
     arrays = []

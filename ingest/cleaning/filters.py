@@ -3,10 +3,10 @@
 import numpy as np
 
 from ingest.cleaning.fixes import Fixes, changes, previous, too_fast
-from ingest.coordinates import distance_m
 from ingest.detection.status import OCCUPIED, OTHER, VACANT
 from ingest.parsing.times import DAY_MS
-from ingest.parsing.values import Ints, Mask
+from msr_core.arrays import Bools, Ints
+from msr_core.projection import distance_m
 
 # Milliseconds until 2100 fit in 43 bits, which leaves 20 for the cab: a million in a partition.
 _TIME_BITS = 43
@@ -24,12 +24,12 @@ def in_order(fixes: Fixes) -> Ints:
     return order
 
 
-def duplicates(fixes: Fixes) -> Mask:
+def duplicates(fixes: Fixes) -> Bools:
     """Every fix of a cab at one moment, but the first."""
     return ~fixes.first & ~changes(fixes.time)
 
 
-def spikes(fixes: Fixes) -> Mask:
+def spikes(fixes: Fixes) -> Bools:
     """A few fixes that the cab jumps to and back from, or that a jump cuts off at an end of its trace."""
     starts = np.flatnonzero(fixes.first | fixes.jump)
     ends = np.append(starts[1:], len(fixes))[: len(starts)]
@@ -43,7 +43,7 @@ def spikes(fixes: Fixes) -> Mask:
     return np.repeat(few & (jumps_in & jumps_out & bridged | leading | trailing), sizes)
 
 
-def stuck(fixes: Fixes) -> Mask:
+def stuck(fixes: Fixes) -> Bools:
     """Cabs whose flag never changes, and stretches driven too far for one fare or one search."""
     starts, ends = fixes.runs
     whole_trace = fixes.first[starts] & np.roll(fixes.first[starts], -1)
@@ -55,7 +55,7 @@ def stuck(fixes: Fixes) -> Mask:
     return fixes.rows_of(whole_trace & lasting | far)
 
 
-def restless(fixes: Fixes, day_starts: Ints) -> Mask:
+def restless(fixes: Fixes, day_starts: Ints) -> Bools:
     """The days on which a cab's flag flickers throughout."""
     starts, _ = fixes.runs
     day = np.searchsorted(day_starts, starts, side="right") - 1
@@ -65,7 +65,7 @@ def restless(fixes: Fixes, day_starts: Ints) -> Mask:
     return np.repeat(flickering, np.diff(day_starts, append=len(fixes)))
 
 
-def shared_id(fixes: Fixes, day_starts: Ints) -> Mask:
+def shared_id(fixes: Fixes, day_starts: Ints) -> Bools:
     """The days on which a trace keeps jumping between the tracks of two cabs."""
     sizes = np.diff(day_starts, append=len(fixes))
     jumps = np.diff(np.searchsorted(np.flatnonzero(fixes.jump), np.append(day_starts, len(fixes))))
@@ -78,7 +78,7 @@ def days(fixes: Fixes, longitude: float) -> Ints:
     return np.flatnonzero(fixes.first | changes((fixes.time + round(longitude / 360 * DAY_MS)) // DAY_MS))
 
 
-def flicker(fixes: Fixes) -> Mask:
+def flicker(fixes: Fixes) -> Bools:
     """Fares too short to be one, and then vacancies too short to have found one."""
     fares = _blips(fixes, OCCUPIED, fixes.settings.flicker_fare_s)
     rest = np.flatnonzero(~fares)
@@ -86,7 +86,7 @@ def flicker(fixes: Fixes) -> Mask:
     return fares
 
 
-def _blips(fixes: Fixes, status: int, longest_s: float) -> Mask:
+def _blips(fixes: Fixes, status: int, longest_s: float) -> Bools:
     statuses = fixes.status[fixes.runs[0]]
     between = (previous(statuses) != OTHER) & (np.roll(statuses, -1) != OTHER)
     return fixes.rows_of(fixes.brief_runs(status, longest_s) & between)

@@ -5,13 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ingest.coordinates import distance_m
 from ingest.detection.status import OCCUPIED, OTHER, VACANT
-from ingest.parsing.values import Codes, Floats, Ints, Mask
+from ingest.parsing.values import Codes
 from ingest.settings import CleaningSettings
+from msr_core.arrays import Bools, Floats, Ints
+from msr_core.projection import distance_m
 
 
-def changes(values: np.ndarray) -> Mask:
+def changes(values: np.ndarray) -> Bools:
     """Where a value differs from the one before, and at the start."""
     changed = np.ones(len(values), bool)
     changed[1:] = values[1:] != values[:-1]
@@ -39,13 +40,13 @@ class Fixes:
     def __len__(self) -> int:
         return len(self.cab)
 
-    def take(self, rows: Ints | Mask) -> "Fixes":
+    def take(self, rows: Ints | Bools) -> "Fixes":
         """Some of the rows."""
         *columns, _ = (getattr(self, column.name) for column in fields(self))
         return Fixes(*(column[rows] for column in columns), self.settings)  # type: ignore[call-arg]
 
     @cached_property
-    def first(self) -> Mask:
+    def first(self) -> Bools:
         """Whether a row is its cab's first."""
         return changes(self.cab)
 
@@ -60,17 +61,17 @@ class Fixes:
         return distance_m(previous(self.lat), previous(self.lon), self.lat, self.lon)
 
     @cached_property
-    def jump(self) -> Mask:
+    def jump(self) -> Bools:
         """Whether no cab could have made the step."""
         return ~self.first & too_fast(self.step_m, self.step_s, self.settings)
 
     @cached_property
-    def boards(self) -> Mask:
+    def boards(self) -> Bools:
         """Whether the flag turns from vacant to occupied."""
         return np.asarray(~self.first & (self.status == OCCUPIED) & (previous(self.status) == VACANT))
 
     @cached_property
-    def joined(self) -> Mask:
+    def joined(self) -> Bools:
         """Whether the cab is known to have driven or stood during the step."""
         limits, other = self.settings, self.status == OTHER
         stayed = (self.step_m <= limits.stay_m) | self.boards & (self.step_m <= limits.queue_m)
@@ -83,7 +84,7 @@ class Fixes:
         starts = np.flatnonzero(self.first | changes(self.status))
         return starts, np.append(starts[1:], len(self))[: len(starts)]
 
-    def brief_runs(self, status: int, longest_s: float) -> Mask:
+    def brief_runs(self, status: int, longest_s: float) -> Bools:
         """For each run, whether it has this status and gives way to the opposite one within the time."""
         starts, ends = self.runs
         after = np.minimum(ends, len(self) - 1)
@@ -91,12 +92,12 @@ class Fixes:
         brief = self.time[after] - self.time[starts] <= longest_s * 1000
         return np.asarray(enclosed & brief & (self.status[starts] == status))
 
-    def rows_of(self, runs: Mask) -> Mask:
+    def rows_of(self, runs: Bools) -> Bools:
         """Spread a verdict on each run over its rows."""
         starts, ends = self.runs
         return np.repeat(runs, ends - starts)
 
 
-def too_fast(metres: Floats, seconds: Floats, settings: CleaningSettings) -> Mask:
+def too_fast(metres: Floats, seconds: Floats, settings: CleaningSettings) -> Bools:
     """Whether covering that distance in that time is beyond a cab."""
     return (metres > settings.jitter_m) & (metres > settings.max_speed_mps * seconds)

@@ -10,10 +10,10 @@ from ingest.cleaning.context import Cleaned, Context, Tally, make_table
 from ingest.cleaning.fixes import Fixes, changes, previous
 from ingest.detection.status import OCCUPIED, OTHER, VACANT
 from ingest.parsing.repeated_hour import unfold
-from ingest.parsing.values import Ints, Mask
 from ingest.quality.findings import Drops
 from ingest.quality.report import Reason
 from ingest.schema import TABLES
+from msr_core.arrays import Bools, Ints
 
 # Beyond this, a fix is too far in time from the one before to place a pick-up on a corner.
 SPARSE_S = 150.0
@@ -41,7 +41,7 @@ def _apply_rules(
     fixes: Fixes, cabs: Sequence[str], context: Context, tally: Tally, drops: list[Drops]
 ) -> Fixes:
     _, longitude = context.centre
-    rules: dict[Reason, Callable[[Fixes], Mask]] = {
+    rules: dict[Reason, Callable[[Fixes], Bools]] = {
         Reason.FAR_FROM_CITY: lambda fixes: ~context.near(fixes.lat, fixes.lon),
         Reason.DUPLICATE: cleaning.duplicates,
         Reason.FLICKERING_CAB: lambda fixes: cleaning.restless(fixes, cleaning.days(fixes, longitude)),
@@ -71,7 +71,7 @@ def _in_utc(columns: dict[str, np.ndarray], context: Context) -> Fixes:
     return Fixes(time=time, **columns, settings=context.settings)
 
 
-def _drops(fixes: Fixes, faulty: Mask, reason: Reason) -> Drops:
+def _drops(fixes: Fixes, faulty: Bools, reason: Reason) -> Drops:
     origins = fixes.origin[faulty]
     return Drops(origins, np.full(len(origins), reason, np.int8))
 
@@ -115,7 +115,7 @@ def _tables(fixes: Fixes, cabs: pa.Array, spells: dict[int, int]) -> dict[str, p
             "lon": fixes.lon[rows],
         }
 
-    def track(status: int, closing: Mask) -> dict[str, np.ndarray]:
+    def track(status: int, closing: Bools) -> dict[str, np.ndarray]:
         rows = np.flatnonzero((fixes.status == status) | closing)
         opening = starts[rows] & ~closing[rows]
         spell = np.cumsum(opening) + (spells[status] - 1)
@@ -126,7 +126,7 @@ def _tables(fixes: Fixes, cabs: pa.Array, spells: dict[int, int]) -> dict[str, p
             "pickup": closing[rows],
         }
 
-    def follow(rows: Ints, closing: Mask) -> tuple[Ints, Mask]:
+    def follow(rows: Ints, closing: Bools) -> tuple[Ints, Bools]:
         event = events[np.searchsorted(events, rows, side="right")]
         closed = np.append(closing, False)[event]
         return np.where(closed, event, event - 1), closed

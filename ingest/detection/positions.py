@@ -11,8 +11,8 @@ from ingest.detection.layouts import Layout
 from ingest.detection.sniffing import Sample
 from ingest.errors import IngestError
 from ingest.parsing.geometries import cell_point
-from ingest.parsing.values import Floats
 from ingest.settings import ReadOptions
+from msr_core.arrays import Floats
 
 _POINT_ROLES = ("position", "polyline", "dropoff_position")
 

@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.folder import written_whole
+from msr_core.atomic import written_whole
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def write_spill(tables: Sequence[pa.Table], path: Path) -> tuple[Spill, Counter[
         table, cabs = table.take(order), cabs[order]
     table = table.append_column("cab", pa.DictionaryArray.from_arrays(cabs, names, safe=False))
     with (
-        written_whole(path) as draft,
+        written_whole(path, durable=False) as draft,
         pa.OSFile(os.fspath(draft), "wb") as file,
         pa.ipc.new_file(file, table.schema) as writer,
     ):

@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.parsing.values import Floats, Ints, Mask, as_floats, as_text, blanks, cell_number, mask_of
+from ingest.parsing.values import as_floats, as_text, blanks, cell_number, mask_of
+from msr_core.arrays import Bools, Floats, Ints
 
 _VALUE = r"-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
 _POINT = (
@@ -44,14 +45,14 @@ def wkb_as_text(column: pa.Array) -> pa.Array:
     return pc.binary_join_element_wise("POINT(", x, " ", y, ")", "")
 
 
-def points(column: pa.Array) -> tuple[Floats, Floats, Mask]:
+def points(column: pa.Array) -> tuple[Floats, Floats, Bools]:
     """The first and the second number of each point, and which cells are unreadable."""
     text = as_text(column)
     x, y = map(as_floats, pc.extract_regex(text, _POINT).flatten())
     return x, y, np.isnan(x) & ~blanks(text)
 
 
-def polylines(column: pa.Array) -> tuple[Floats, Floats, Ints, Mask]:
+def polylines(column: pa.Array) -> tuple[Floats, Floats, Ints, Bools]:
     """For cells like [[x, y], [x, y]]: every x, every y, the points in each cell, and the unreadable."""
     text = pc.replace_substring(as_text(column), " ", "")
     pair = rf"\[{_VALUE},{_VALUE}\]"

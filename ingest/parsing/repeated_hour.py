@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ingest.coordinates import distance_m
 from ingest.parsing.times import DAY_MS
-from ingest.parsing.values import Floats, Ints, Mask
+from msr_core.arrays import Bools, Floats, Ints
+from msr_core.projection import distance_m
 
 
 def unfold(cab: Ints, early: Ints, late: Ints, lat: Floats, lon: Floats, origin: Ints) -> Ints:
@@ -25,7 +25,7 @@ def unfold(cab: Ints, early: Ints, late: Ints, lat: Floats, lon: Floats, origin:
     return time
 
 
-def _by_file_order(own: Ints, around: Ints, early: Ints, origin: Ints) -> Mask | None:
+def _by_file_order(own: Ints, around: Ints, early: Ints, origin: Ints) -> Bools | None:
     """Rows written in order, oldest or newest first, step back once, where the clocks did."""
     rows = np.concatenate([own, around])
     for direction in (1, -1):
@@ -36,7 +36,7 @@ def _by_file_order(own: Ints, around: Ints, early: Ints, origin: Ints) -> Mask |
     return None
 
 
-def _by_continuity(own: Ints, around: Ints, early: Ints, hour_ms: int, lat: Floats, lon: Floats) -> Mask:
+def _by_continuity(own: Ints, around: Ints, early: Ints, hour_ms: int, lat: Floats, lon: Floats) -> Bools:
     """Split the fixes into the two smoothest tracks: one from the fix before, one to the fix after.
 
     Fixes are dealt out in clock order. After each, the state is the last fix of the other track.

@@ -25,13 +25,14 @@ from ingest.parsing.times import (
     parse_dated,
     parse_times,
 )
-from ingest.parsing.values import Codes, Floats, Mask
+from ingest.parsing.values import Codes
 from ingest.quality.findings import EXAMPLES, LINE_BITS, STATUSES, Drops, Findings
 from ingest.quality.report import BAD, Reason
 from ingest.readers.decoding import as_utf8
 from ingest.readers.delimited import Cells, split_cells
 from ingest.readers.pieces import Piece
 from ingest.schema import HAILS, LABEL
+from msr_core.arrays import Bools, Floats
 
 # Trips that name no cab are grouped by day and hour, under names that no cab can have.
 NO_CAB = "\0"
@@ -151,7 +152,7 @@ class _Parser:
     def _where(self, line: int) -> str:
         return f"{self._piece.name}, {'line' if self._plan.delimiter else 'row'} {line}"
 
-    def _reject(self, faulty: Mask, reason: Reason) -> None:
+    def _reject(self, faulty: Bools, reason: Reason) -> None:
         if faulty.any():
             self._reasons[faulty & (self._reasons == 0)] = reason
 
@@ -224,14 +225,14 @@ class _Parser:
         self._reject(status == UNREADABLE, Reason.UNREADABLE_STATUS)
         return status
 
-    def _position(self, prefix: str = "") -> tuple[Floats, Floats, Mask]:
+    def _position(self, prefix: str = "") -> tuple[Floats, Floats, Bools]:
         if f"{prefix}position" in self._columns:
             first, second, unreadable = geometries.points(self._columns[f"{prefix}position"])
             return *self._plan.positions.of_points(first, second), unreadable
         (y, bad_y), (x, bad_x) = (values.numbers(self._columns[prefix + axis]) for axis in ("lat", "lon"))
         return *self._plan.positions.of_axes(y, x), bad_y | bad_x
 
-    def _checked(self, lat: Floats, lon: Floats, unreadable: Mask) -> tuple[Floats, Floats]:
+    def _checked(self, lat: Floats, lon: Floats, unreadable: Bools) -> tuple[Floats, Floats]:
         self._reject(unreadable, Reason.UNREADABLE_POSITION)
         self._reject(np.isnan(lat) | np.isnan(lon), Reason.MISSING_POSITION)
         self._reject(~possible(lat, lon), Reason.IMPOSSIBLE_POSITION)

@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ingest.parsing.time_patterns import CLOCK_ONLY, MONTHS, PATTERNS
-from ingest.parsing.values import Codes, Floats, Ints, as_text, is_numeric, mask_of, numbers
+from ingest.parsing.values import Codes, as_text, is_numeric, mask_of, numbers
+from msr_core.arrays import Floats, Ints
 
 NO_TIME = np.iinfo(np.int64).min
 HOUR_MS = 3_600_000

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from ingest.parsing.times import DAY_MS, HOUR_MS
-from ingest.parsing.values import Floats, Ints
+from msr_core.arrays import Floats, Ints
 
 _CELLS_PER_DEGREE = 20
 _COLUMNS = 361 * _CELLS_PER_DEGREE

@@ -9,10 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from msr_core.arrays import Bools, Floats
+
 Codes = NDArray[np.int8]
-Mask = NDArray[np.bool_]
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _NUMBER_CELL = re.compile(_NUMBER, re.ASCII)
@@ -45,7 +44,7 @@ def is_blank(label: str) -> bool:
     return label.strip().lower() in _BLANKS
 
 
-def mask_of(truths: pa.Array) -> Mask:
+def mask_of(truths: pa.Array) -> Bools:
     """An Arrow condition as a mask, false where it is null."""
     return np.asarray(truths.fill_null(False).to_numpy(zero_copy_only=False))
 
@@ -89,7 +88,7 @@ def coded(column: pa.Array, meaning: Callable[[str], int]) -> Codes:
     return np.array([meaning(status_word(name)) for name in names], np.int8).take(indices)
 
 
-def numbers(column: pa.Array) -> tuple[Floats, Mask]:
+def numbers(column: pa.Array) -> tuple[Floats, Bools]:
     """The values, NaN where there is none, and which cells held something that is no number."""
     if is_numeric(column):
         return as_floats(column), np.zeros(len(column), bool)
@@ -110,6 +109,6 @@ def as_floats(column: pa.Array) -> Floats:
     return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
 
 
-def blanks(text: pa.Array) -> Mask:
+def blanks(text: pa.Array) -> Bools:
     """Which cells stand for no value."""
     return mask_of(pc.is_in(pc.ascii_lower(text), pa.array(_BLANKS)))

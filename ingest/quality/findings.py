@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ingest.parsing.values import Codes, Ints
+from ingest.parsing.values import Codes
+from msr_core.arrays import Ints
 
 # A row's origin is one number: its file, then its line in the low bits.
 LINE_BITS = 36

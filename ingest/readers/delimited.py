@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
-from ingest.parsing.values import Ints, Mask, is_numeric
+from ingest.parsing.values import is_numeric
 from ingest.readers.blocks import count_lines
+from msr_core.arrays import Bools, Ints
 
 WHITESPACE = " "
 
@@ -150,7 +151,7 @@ def _split_regular(
     return Cells(columns, np.arange(first_line, first_line + len(table)), {})
 
 
-def _filled(columns: Iterable[pa.Array]) -> Mask:
+def _filled(columns: Iterable[pa.Array]) -> Bools:
     texts = (pc.utf8_trim_whitespace(column.cast(pa.string())) for column in columns)
     return np.asarray(np.any([pc.binary_length(text).to_numpy() > 0 for text in texts], axis=0))
 

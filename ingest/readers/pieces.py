@@ -18,7 +18,6 @@ from ingest.detection.layouts import find_layout, known_layouts
 from ingest.detection.plans import Plan, make_plan
 from ingest.detection.sniffing import HEAD_BYTES, Sample, sniff
 from ingest.errors import IngestError, UnusableFileError
-from ingest.execution.workers import Progress
 from ingest.parsing.time_patterns import is_time
 from ingest.readers import typed
 from ingest.readers.blocks import count_lines, text_blocks
@@ -28,6 +27,7 @@ from ingest.readers.sources import Source, Unpacker
 from ingest.readers.workbooks import sheets_as_text
 from ingest.schema import Kind
 from ingest.settings import ReadOptions
+from msr_core.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -75,7 +75,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         make_app(arguments[0] if arguments else None)(arguments, prog_name="msr")
     except MsrError as error:
-        note(f"Error: {error}")
+        note(f"Error: {error.message('cli')}")
         sys.exit(2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -12,9 +12,8 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from ingest.errors import IngestError
 from ingest.settings import ROLES, TIME_FORMATS, CleaningSettings, ReadOptions
-from msr_core.errors import MsrError, translated
+from msr_core.errors import MsrError
 
 if TYPE_CHECKING:
     from ingest.dataset import Dataset
@@ -81,9 +80,8 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
         flags = {flag.name: arguments.pop(flag.name) for flag in _FLAGS}
-        with translated(IngestError):
-            cleaning = _cleaning(flags.pop("clean"))
-            reading = _reading(flags)
+        cleaning = _cleaning(flags.pop("clean"))
+        reading = _reading(flags)
         # Left to itself, SIGTERM would end the process with gigabytes of scratch files still on disk.
         before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
         try:

@@ -88,7 +88,7 @@ def solve(
                 progress("Solving", index, len(problems) if listed else 0)
                 answers.append(_answer(problem, method, cabs, each_length, time.monotonic() + budget_s))
     except MsrError as error:
-        raise MsrError(f"{label}{error}") from error
+        raise MsrError(label, *error.parts) from error
     if unproved := sum(not _proved(answer) for answer in answers):
         which = f" on {unproved} of {len(answers)} problems" if listed else ""
         warn([f"The budget of {budget} ran out{which} before the proof. Raise --budget or lower max_stops."])

@@ -1,12 +1,10 @@
 """Predicted against observed chances."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.stats import binom
 
 from msr_app.evaluation.results import Calibration, CalibrationBin
-
-Floats = NDArray[np.float64]
+from msr_core.arrays import Floats
 
 _BIN_EDGES = (0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
 

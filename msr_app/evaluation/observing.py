@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from clustering.discs import Discs
 from clustering.passes.counts import Counts, count_passes
@@ -12,10 +11,8 @@ from clustering.settings import PassSettings
 from msr_app.api import Model
 from msr_app.training.selection import Selection, Sweeper, content_key
 from msr_app.training.sweeps import with_slot
+from msr_core.arrays import Bools, Floats, Ints
 from msr_core.slots import HOURS, SLOTS, epoch_seconds, slots_of
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +24,7 @@ class Observed:
     hails: Floats
 
     @property
-    def weekend(self) -> NDArray[np.bool_]:
+    def weekend(self) -> Bools:
         """By day."""
         return slots_of(self.day_numbers * HOURS) >= HOURS
 
@@ -67,7 +64,7 @@ def _counts_of(
     partition: int,
     day_numbers: Ints,
     discs: Discs,
-    fed_by_queue: NDArray[np.bool_],
+    fed_by_queue: Bools,
     settings: PassSettings,
 ) -> Counts:
     vacant, hours, selected = selection.vacant(partition)

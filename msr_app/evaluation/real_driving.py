@@ -6,15 +6,13 @@ least so far. The Kaplan-Meier estimate allows for that.
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from msr_app.evaluation.resampling import interval
 from msr_app.evaluation.results import DriverScore
+from msr_core.arrays import Bools, Floats
 
-Floats = NDArray[np.float64]
 
-
-def _still_vacant(amount: Floats, ended: NDArray[np.bool_], weights: Floats) -> tuple[Floats, Floats]:
+def _still_vacant(amount: Floats, ended: Bools, weights: Floats) -> tuple[Floats, Floats]:
     """The amounts in order after a 0, and the share of searches that go on beyond each."""
     order = np.lexsort((~ended, amount))
     weights = weights[order]
@@ -23,9 +21,7 @@ def _still_vacant(amount: Floats, ended: NDArray[np.bool_], weights: Floats) -> 
     return np.append(0.0, amount[order]), np.append(1.0, np.cumprod(1 - ending))
 
 
-def mean_up_to(
-    limit: float, amount: Floats, ended: NDArray[np.bool_], weights: Floats | None = None
-) -> float:
+def mean_up_to(limit: float, amount: Floats, ended: Bools, weights: Floats | None = None) -> float:
     """The mean of the amounts, each cut off at `limit`, where those that have not `ended` are lower bounds."""
     steps, going = _still_vacant(amount, ended, np.ones(len(amount)) if weights is None else weights)
     return float(going @ np.diff(np.minimum(steps, limit), append=limit))

@@ -8,17 +8,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from msr_app.api import Model
 from msr_app.recommendation.fleet import Fleet, FleetSettings, Request
 from msr_app.recommendation.query import Query
 from msr_app.recommendation.results import Strategy
 from msr_app.recommendation.solutions import SlotQuery
+from msr_core.arrays import Floats, Ints
 from routing.roads.locate.snapping import Snaps
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 # A cab that has found nobody at its only point in reach tries again after this long.
 _RETRY_S = 60.0

@@ -1,14 +1,14 @@
 """Intervals from resampling whole days, since the passes of one day share its weather and events."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from msr_app.evaluation.results import Interval
+from msr_core.arrays import Bools, Floats
 
 _RESAMPLES = 200
 
 
-def resampled_days(weekend: NDArray[np.bool_]) -> NDArray[np.float64]:
+def resampled_days(weekend: Bools) -> Floats:
     """How often each day is drawn, [resample, day]. Weekdays and weekends keep their numbers.
 
     There are no resamples where each kind of day occurs once, as all would be the same.
@@ -21,7 +21,7 @@ def resampled_days(weekend: NDArray[np.bool_]) -> NDArray[np.float64]:
     return weights
 
 
-def interval(values: NDArray[np.float64]) -> Interval:
+def interval(values: Floats) -> Interval:
     """The middle 95% of the resampled values that exist."""
     values = values[np.isfinite(values)]
     if not len(values):

@@ -4,19 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from msr_app.api import Model
 from msr_app.evaluation.results import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_METRE
 from msr_app.recommendation.query import Query
 from msr_app.recommendation.solutions import SlotQuery
+from msr_core.arrays import Floats, Ints
 from msr_core.progress import Progress
+from routing.engine.problem import make_rules
 from routing.engine.search.searcher import Searcher
 from routing.roads.locate.snapping import Snaps
 from routing.roads.paths.trees import Approaches, toward
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 # How much a greedy driver likes a point, given its chance and its distance.
 GREEDY: dict[str, Callable[[Floats, Floats], Floats]] = {
@@ -80,9 +78,7 @@ def drive_all(model: Model, query: Query, snaps: Snaps, slots: Ints, progress: P
         if model.baseline and paper_ways:
             chances = model.baseline.probability[slot]
             least = min(query.min_stops, len(chances))
-            search = Searcher(
-                chances, paper_ways.matrix(), limit=query.limit, min_stops=least, max_stops=query.max_stops
-            )
+            search = Searcher(make_rules(chances, paper_ways.matrix(), query.limit, least, query.max_stops))
             stops = _padded(
                 [best.stops for best in search.best_many(paper_ways.from_snaps(here))], query.max_stops
             )

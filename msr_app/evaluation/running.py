@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from ingest.dataset import Dataset
-from ingest.errors import IngestError
 from ingest.execution.workers import open_workers
 from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.api import Model, load_model
@@ -28,7 +27,7 @@ from msr_app.training.ingesting import Inputs, opened
 from msr_app.training.selection import Selection, Span, Sweeper
 from msr_app.training.sweeps import overview_of
 from msr_app.units import parse_seconds
-from msr_core.errors import MsrError, translated
+from msr_core.errors import MsrError
 from msr_core.progress import Progress, silent
 from msr_core.slots import HOURS, slot_name
 
@@ -66,7 +65,6 @@ def evaluate(
     _check(days, starts, cabs)
     scratch = Path.cwd() if scheduler else None
     with (
-        translated(IngestError),
         open_workers(scheduler) as workers,
         opened(
             inputs, reading=reading, cleaning=cleaning, workers=workers, scratch=scratch, progress=progress

@@ -3,15 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from msr_app.evaluation.observing import Observed
 from msr_app.evaluation.resampling import interval, resampled_days
 from msr_app.evaluation.results import OPTIMAL, RuleScore
 from msr_app.evaluation.rules import Driven
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from msr_core.arrays import Floats, Ints
 
 
 class Expected(NamedTuple):

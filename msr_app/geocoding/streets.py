@@ -13,7 +13,7 @@ from msr_app.geocoding.spelling import Words, street_pairs, words_of
 from msr_app.units import format_metres
 from msr_core.arrays import Ints
 from msr_core.errors import MsrError
-from routing.roads.geometry import great_circle_m
+from msr_core.projection import great_circle_m
 
 # Words that so many names hold, such as "Street", say nothing about which one is meant.
 _MOST_STREETS = 25

@@ -17,11 +17,9 @@ from msr_app.recommendation.routes import describe_routes
 from msr_app.recommendation.solutions import SlotQuery
 from msr_app.recommendation.warnings import route_cautions, slot_cautions
 from msr_app.units import Location
-from msr_core.errors import translated
+from msr_core.arrays import Floats, Ints
 from msr_core.slots import slot_name, slot_of
-from routing.engine.errors import EngineError
 from routing.engine.problem import Problem
-from routing.roads.errors import RoadsError
 from routing.roads.locate.snapping import Snaps
 
 if TYPE_CHECKING:
@@ -36,7 +34,7 @@ _FAR_FROM_MAP = "The location is far from the map, so it has no route. Check tha
 
 def advise(
     model: Model,
-    places: NDArray[np.float64],
+    places: Floats,
     moments: Sequence[datetime],
     cab_ids: Sequence[str | None],
     options: Options,
@@ -62,8 +60,7 @@ def advise(
         starts = model.planner.ways(slot, query.cost).from_snaps(here)
         nearest = starts.min(axis=1)
         near = np.flatnonzero(nearest < query.limit - query.wait_s)
-        with translated(EngineError):
-            plans = asked.solve(starts[near], times_s[rows[near]].tolist(), fleet)
+        plans = asked.solve(starts[near], times_s[rows[near]].tolist(), fleet)
         for row, found in zip(
             rows[near].tolist(), describe_routes(asked, here.take(near), plans), strict=True
         ):
@@ -81,9 +78,7 @@ def advise(
     ]
 
 
-def _runs(
-    rows: NDArray[np.int64], order: NDArray[np.generic], slots: NDArray[np.int64]
-) -> Iterator[tuple[int, NDArray[np.int64]]]:
+def _runs(rows: Ints, order: NDArray[np.generic], slots: Ints) -> Iterator[tuple[int, Ints]]:
     """The rows sorted by `order`, cut into runs of one slot."""
     rows = rows[np.argsort(order[rows], kind="stable")]
     for run in np.split(rows, np.flatnonzero(np.diff(slots[rows])) + 1):
@@ -92,8 +87,7 @@ def _runs(
 
 
 def _snap(model: Model, at: Location) -> Snaps:
-    with translated(RoadsError):
-        return model.snapper.require(at[0], at[1], label="The location")
+    return model.snapper.require(at[0], at[1], label="The location")
 
 
 def legs_of(model: Model, recommendation: Recommendation, route: Route) -> list[Leg]:

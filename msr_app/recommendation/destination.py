@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from msr_app.units import Location, format_metres, parse_location
-from msr_core.errors import MsrError, translated
-from routing.roads.errors import RoadsError
+from msr_core.errors import MsrError
 
 if TYPE_CHECKING:
     from msr_app.api import Model
@@ -29,8 +28,7 @@ def find_destination(model: Model, to: int | str | Location | None) -> tuple[int
             )
         return int(text), ()
     lat, lon = parse_location(to, "--to")  # type: ignore[arg-type]
-    with translated(RoadsError):
-        model.snapper.require(lat, lon, label="The destination")
+    model.snapper.require(lat, lon, label="The destination")
     away_m = np.linalg.norm(discs.xy - discs.plane.project([lat], [lon]), axis=1)
     point = int(away_m.argmin())
     if away_m[point] <= discs.radius_m:

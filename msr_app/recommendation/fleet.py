@@ -7,15 +7,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from msr_app.recommendation.planning import Terms
 from msr_app.recommendation.query import LEAST_BUDGET_S
 from msr_app.recommendation.results import Strategy
+from msr_core.arrays import Floats
 from msr_core.errors import MsrError
 from routing.engine.problem import Solution, Wait
-
-Floats = NDArray[np.float64]
 
 _CLAIM = np.dtype([("sent_s", "f8"), ("due_s", "f8"), ("point", "i8"), ("fares", "f8"), ("area", "i8")])
 

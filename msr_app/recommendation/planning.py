@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any
 
 from msr_app.recommendation.results import Cost
+from msr_core.arrays import Floats
 from msr_core.slots import SLOTS
-from routing.engine.problem import Problem, Wait
+from routing.engine.problem import Problem, Wait, make_rules
 from routing.roads.paths.trees import Approaches, toward
 
 if TYPE_CHECKING:
     from msr_app.api import Model
     from routing.engine.search.searcher import Searcher
 
-Floats = NDArray[np.float64]
 
 # The fastest ways of one slot take as much memory as the model file, so few are kept.
 _KEPT_TIME_TABLES = 4
@@ -45,28 +42,14 @@ class Terms:
         """The exact search. Importing it loads numba, which a stored answer has no need of."""
         from routing.engine.search.searcher import Searcher
 
-        return Searcher(
-            self.probabilities,
-            self.matrix,
-            limit=self.limit,
-            min_stops=self.min_stops,
-            max_stops=self.max_stops,
-            destination=self.destination,
-            wait=self.wait,
-        )
+        return Searcher(make_rules(**self._arguments()))
 
     def problem(self, start: Floats) -> Problem:
         """The whole problem from one start."""
-        return Problem(
-            self.probabilities,
-            self.matrix,
-            start,
-            self.limit,
-            min_stops=self.min_stops,
-            max_stops=self.max_stops,
-            destination=self.destination,
-            wait=self.wait,
-        )
+        return Problem(start=start, **self._arguments())
+
+    def _arguments(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 class Planner:

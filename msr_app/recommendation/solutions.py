@@ -6,18 +6,14 @@ import time
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
-
 from msr_app.recommendation.fleet import Assignment, Fleet, Request
 from msr_app.recommendation.planning import Terms
 from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_MAX_STOPS, Query
+from msr_core.arrays import Floats
 from routing.engine.problem import Solution
 
 if TYPE_CHECKING:
     from msr_app.api import Model
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,8 @@ from msr_app.recommendation.results import Recommendation, Route, Stop
 from msr_app.recommendation.warnings import route_cautions, slot_cautions
 from msr_app.service.kernels import Pieces, Ways, answer, walk
 from msr_core.arrays import Floats
+from msr_core.projection import METRES_PER_DEGREE
 from msr_core.slots import SLOTS, slot_name, slot_of
-from routing.roads.geometry import METRES_PER_DEGREE
 from routing.roads.locate import grid, snapping
 
 _KEPT_SEQUENCES = 20_000
@@ -53,7 +53,7 @@ class QuickAnswers:
             return None
         query, number = self._query, slot_of(moment)
         slot = self._slots[number]
-        x, y = self._model.snapper.grid.flat.project(lat, lon)  # type: ignore[arg-type]
+        x, y = self._model.snapper.grid.flat.plane.offsets(lat, lon)  # type: ignore[arg-type]
         row, cost, leg_m, leg_s, nearest_m, street_lat, street_lon = answer(
             self._pieces, self._ways, slot.edge_seconds, slot.candidates, float(x), float(y)
         )

@@ -12,7 +12,6 @@ import orjson
 from clustering.placement.demand import Demand
 from clustering.points import PointSet
 from ingest.dataset import Dataset
-from ingest.errors import IngestError
 from ingest.execution.workers import open_workers
 from ingest.settings import CleaningSettings, ReadOptions
 from msr_app import __version__
@@ -36,10 +35,9 @@ from msr_app.training.settings import (
 )
 from msr_app.training.sweeps import overview_of
 from msr_app.units import parse_metres
-from msr_core.errors import MsrError, translated
+from msr_core.errors import MsrError
 from msr_core.progress import Progress, silent
 from routing.engine.search.offline import grow_candidates
-from routing.roads.errors import RoadsError
 from routing.roads.io.reading import read_roads
 from routing.roads.locate.naming import name_nodes
 from routing.roads.locate.snapping import Snapper
@@ -79,7 +77,6 @@ def build(
     # Beside the output there is usually room, and Dask's workers must see the place.
     scratch = Path(output).resolve().parent if output else Path.cwd() if scheduler else None
     with (
-        translated(IngestError, RoadsError),
         open_workers(scheduler) as workers,
         opened(
             inputs, reading=reading, cleaning=cleaning, workers=workers, scratch=scratch, progress=progress

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from msr_app.training.selection import Selection, Sweeper, content_key
 from msr_app.training.settings import BuildSettings
+from msr_core.arrays import Bools
 from msr_core.slots import epoch_seconds, slots_of
 
 
@@ -37,7 +37,7 @@ def _driving_of(
     return _steps(fixes.iloc[ends - 1], fixes.iloc[ends]), _steps(fares, dropoffs)
 
 
-def _sampled(rows: pd.DataFrame, share: float) -> NDArray[np.bool_]:
+def _sampled(rows: pd.DataFrame, share: float) -> Bools:
     return np.asarray(content_key(epoch_seconds(rows["time"]) + rows["lat"].to_numpy()) / 2.0**64 <= share)
 
 

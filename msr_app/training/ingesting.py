@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from ingest.dataset import Dataset, is_dataset, open_dataset
-from ingest.errors import IngestError
-from ingest.execution.workers import Workers, open_workers
+from ingest.execution.workers import open_workers
 from ingest.pipeline import run
 from ingest.settings import CleaningSettings, ReadOptions
-from msr_core.errors import MsrError, translated
+from msr_core.errors import MsrError
 from msr_core.progress import Progress, silent
+from msr_core.threads import Workers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +37,7 @@ def ingest(
     given = _paths_or_frame(inputs)
     if folder := _ingest_folder_among(given):
         raise MsrError(f"{folder} is already ingested. Give it to `msr build`, or name the raw files.")
-    with translated(IngestError), open_workers(scheduler) as workers:
+    with open_workers(scheduler) as workers:
         return run(
             given, Path(output), reading or ReadOptions(), cleaning or CleaningSettings(), workers, progress
         )
@@ -56,21 +56,20 @@ def opened(
     """An ingest folder as it is, or raw input ingested under `scratch` for as long as the block lasts."""
     reading, cleaning = reading or ReadOptions(), cleaning or CleaningSettings()
     given = [inputs.path] if isinstance(inputs, Dataset) else _paths_or_frame(inputs)
-    with translated(IngestError):
-        if folder := _ingest_folder_among(given):
-            if len(given) > 1:
-                raise MsrError(f"{folder} is an ingest folder, so it must be the only input.")
-            dataset = open_dataset(folder)
-            _refuse_other_options(dataset, reading, cleaning)
-            yield dataset
-            return
-        try:
-            temporary = tempfile.TemporaryDirectory(prefix=".msr-", dir=scratch, ignore_cleanup_errors=True)
-        except OSError as error:
-            place = scratch or "the temporary folder"
-            raise MsrError(f"Cannot write in {place}: {error.strerror}. Choose another.") from error
-        with temporary as parent:
-            yield run(given, Path(parent) / "ingested", reading, cleaning, workers, progress)
+    if folder := _ingest_folder_among(given):
+        if len(given) > 1:
+            raise MsrError(f"{folder} is an ingest folder, so it must be the only input.")
+        dataset = open_dataset(folder)
+        _refuse_other_options(dataset, reading, cleaning)
+        yield dataset
+        return
+    try:
+        temporary = tempfile.TemporaryDirectory(prefix=".msr-", dir=scratch, ignore_cleanup_errors=True)
+    except OSError as error:
+        place = scratch or "the temporary folder"
+        raise MsrError(f"Cannot write in {place}: {error.strerror}. Choose another.") from error
+    with temporary as parent:
+        yield run(given, Path(parent) / "ingested", reading, cleaning, workers, progress)
 
 
 def _paths_or_frame(inputs: Inputs) -> "list[Path] | pd.DataFrame":

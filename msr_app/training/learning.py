@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clustering.discs import Discs
 from clustering.passes.from_trips import estimate_passes
@@ -16,9 +15,8 @@ from msr_app.training import sweeps
 from msr_app.training.kerbs import Kerbs
 from msr_app.training.selection import Selection, Sweeper
 from msr_app.training.settings import PAPER_POINTS, BuildSettings, Clusterer
+from msr_core.arrays import Bools
 from msr_core.errors import MsrError
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -92,7 +90,7 @@ class Learner:
         hails, unseen = ends.hails.sum(axis=0), np.zeros(len(sites))
         return Survey(passes, hails, hails + ends.stand_fares.sum(axis=0), unseen, unseen)
 
-    def _fit(self, discs: Discs, fed_by_queue: Flags, own: int) -> tuple[PointSet, PointSet | None]:
+    def _fit(self, discs: Discs, fed_by_queue: Bools, own: int) -> tuple[PointSet, PointSet | None]:
         """Count both sets of points in one sweep, and pool each apart. The first `own` are the model's."""
         step, settings, hours_seen = "Counting passes", self.settings, self.overview.hours_seen
         parts = [rows for rows in np.split(np.arange(len(discs)), [own]) if len(rows)]

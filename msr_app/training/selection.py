@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 
 from clustering.passes.passes import VACANT_COLUMNS
 from ingest.dataset import Dataset
-from ingest.execution.workers import Workers
 from msr_app.units import parse_date, parse_hours
+from msr_core.arrays import Bools, Floats, Ints
 from msr_core.errors import MsrError
 from msr_core.progress import Progress
 from msr_core.slots import HOURS, clock_hours, day_number, slots_of
+from msr_core.threads import Workers
 
 Result = TypeVar("Result")
 
@@ -90,7 +91,7 @@ class Selection:
         frame = self.rows("pickups", partition)
         return frame[frame["hail"] != "dispatch"]
 
-    def vacant(self, partition: int) -> tuple[pd.DataFrame, NDArray[np.int64], NDArray[np.bool_]]:
+    def vacant(self, partition: int) -> tuple[pd.DataFrame, Ints, Bools]:
         """Vacant driving left whole, so that no visit is cut in two, with its clock hours and selection."""
         frame = self.read("vacant", partition, VACANT_COLUMNS)
         if self.any_dispatched:
@@ -112,7 +113,7 @@ class Selection:
         )
 
 
-def content_key(*columns: NDArray[np.float64]) -> NDArray[np.uint64]:
+def content_key(*columns: Floats) -> NDArray[np.uint64]:
     """Numbers to sample rows by. They look random, but depend on content alone, not on file or partition."""
     key = np.zeros(len(columns[0]), np.uint64)
     for column in columns:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from clustering.discs import Discs
 from clustering.passes.counts import Counts, count_passes
@@ -13,6 +12,7 @@ from clustering.placement.demand import Demand
 from clustering.placement.screening import Survey, survey
 from clustering.settings import PassSettings, SupplySettings
 from msr_app.training.selection import Selection
+from msr_core.arrays import Bools, Floats, Ints
 from msr_core.slots import HOURS, SLOTS, day_of, slots_of
 
 
@@ -21,13 +21,13 @@ class Overview:
     """Where and when the selected pick-ups happen."""
 
     demand: Demand
-    clock_hours: NDArray[np.int64]
+    clock_hours: Ints
 
     def __add__(self, other: "Overview") -> "Overview":
         return Overview(self.demand + other.demand, np.union1d(self.clock_hours, other.clock_hours))
 
     @property
-    def day_numbers(self) -> NDArray[np.int64]:
+    def day_numbers(self) -> Ints:
         """The local days that have a pick-up."""
         return np.unique(self.clock_hours // HOURS)
 
@@ -37,7 +37,7 @@ class Overview:
         return [day_of(day).isoformat() for day in self.day_numbers]
 
     @property
-    def hours_seen(self) -> NDArray[np.float64]:
+    def hours_seen(self) -> Floats:
         """The hours of data in each slot."""
         return np.bincount(slots_of(self.clock_hours), minlength=SLOTS).astype(np.float64)
 
@@ -58,7 +58,7 @@ def counts_of(
     selection: Selection,
     partition: int,
     discs: Discs,
-    fed_by_queue: NDArray[np.bool_],
+    fed_by_queue: Bools,
     settings: PassSettings,
 ) -> Counts:
     """Count passes and waits by slot."""

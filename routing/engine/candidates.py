@@ -8,11 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.engine.checks import LARGEST, Floats, amount, table, vector
+from msr_core.arrays import Floats, Ints
+from routing.engine.checks import LARGEST, amount, table, vector
 from routing.engine.errors import EngineError
 from routing.engine.problem import ANY, TOLERANCE, Solution, solution_of
-
-Integers = NDArray[np.int64]
 
 # Finer bins leave fewer sources to work out exactly, but take longer to tabulate.
 _BINS = 128
@@ -104,12 +103,12 @@ class Candidates:
         return base[chosen] + self.pe[chosen] * starts[np.arange(len(starts)), stops[:, 0]], stops
 
     @cached_property
-    def groups(self) -> tuple[Integers, Integers, Integers]:
+    def groups(self) -> tuple[Ints, Ints, Ints]:
         """The sources that have candidates, the row of the first of each, and how many it has."""
         sources, firsts, counts = np.unique(self.stops[:, 0], return_index=True, return_counts=True)
         return sources.astype(np.int64), firsts, counts
 
-    def _choose(self, legs: Floats, base: Floats, floors: Floats, step: float) -> Integers:
+    def _choose(self, legs: Floats, base: Floats, floors: Floats, step: float) -> Ints:
         """Work out the likeliest source for each cab, and then those whose floor is not above its cost."""
         bins, cabs = floors.shape[1], np.arange(len(legs))
         cells = np.minimum(legs * (1 / step), bins - 1).astype(np.intp)
@@ -120,9 +119,7 @@ class Candidates:
         rivals = np.flatnonzero(least <= ceilings[:, None] * (1 + TOLERANCE))
         return self._cheapest(legs, base, *np.divmod(rivals, len(floors)))[1]
 
-    def _cheapest(
-        self, legs: Floats, base: Floats, cabs: Integers, groups: Integers
-    ) -> tuple[Floats, Integers]:
+    def _cheapest(self, legs: Floats, base: Floats, cabs: Ints, groups: Ints) -> tuple[Floats, Ints]:
         """The cost and row of each cab's best candidate, given pairs of cab and source in order of cab."""
         firsts, counts = self.groups[1][groups], self.groups[2][groups]
         offsets = np.cumsum(counts) - counts

@@ -5,11 +5,9 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from msr_core.arrays import Floats
 from routing.engine.errors import EngineError
-
-Floats = NDArray[np.float64]
 
 LARGEST = 1e100
 """No distance may exceed this, so that sums of distances cannot overflow."""

@@ -6,9 +6,9 @@ from typing import Literal, get_args
 from routing.engine.bp_growth.footprint import footprint, usable_bytes
 from routing.engine.bp_growth.growth import Grouping, solve_by_growth
 from routing.engine.bp_growth.layers import OutOfTime
+from routing.engine.clock import Clock
 from routing.engine.errors import EngineError
 from routing.engine.problem import Problem, Solution
-from routing.engine.running import Clock
 from routing.engine.search.searcher import Searcher
 
 Method = Literal["auto", "growth", "search"]
@@ -25,7 +25,7 @@ def solve(
     if method not in get_args(Method):
         raise EngineError(f"The method {method!r} is unknown. Choose from {', '.join(get_args(Method))}.")
     clock, rules = Clock(budget_s), problem.rules()
-    searcher = Searcher.of(rules)
+    searcher = Searcher(rules)
 
     def search(seconds: float) -> list[Solution]:
         if grouping == "source":

@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.arrays import Floats
 from msr_core.compiling import kernel
+from msr_core.threads import batches, in_threads
 from routing.engine.candidates import Candidates
-from routing.engine.checks import Floats, table
+from routing.engine.checks import table
 from routing.engine.recursion import Routes
-from routing.engine.running import Clock, blocks, in_threads
 
 _COSTS_PER_BLOCK = 4_000_000
 
@@ -36,9 +37,9 @@ def route_online(candidates: Candidates, starts: Floats, limit: float) -> tuple[
     sources, pe = candidates.stops[:, 0].astype(np.uint32), candidates.pe.astype(np.float64)
     costs, rows = np.empty(len(starts)), np.empty(len(starts), np.int64)
 
-    def work(block: range) -> None:
-        part = slice(block.start, block.stop)
+    def work(block: slice) -> None:
+        part = block
         _choose(sources, pe, base, starts[part], costs[part], rows[part])
 
-    in_threads(work, blocks(len(starts), _COSTS_PER_BLOCK // len(candidates)), Clock())
+    in_threads(work, batches(len(starts), _COSTS_PER_BLOCK // len(candidates)))
     return costs, candidates.stops[rows]

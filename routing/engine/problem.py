@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.engine.checks import Floats, amount, table, vector, whole
+from msr_core.arrays import Floats
+from routing.engine.checks import amount, table, vector, whole
 from routing.engine.errors import EngineError
 
 MAX_TIES = 100

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.arrays import Floats
 from routing.engine.candidates import Candidates
-from routing.engine.checks import LARGEST, Floats
+from routing.engine.checks import LARGEST
 from routing.engine.problem import ANY, Rules
 
 Routes = NDArray[np.int32]

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from msr_core.arrays import Floats, Ints, starts_of
-from routing.roads.geometry import great_circle_m, rounded
+from msr_core.projection import great_circle_m
+from routing.roads.geometry import rounded
 from routing.roads.network import EDGE_FIELDS, RoadNetwork
 
 

@@ -1,4 +1,4 @@
-"""Distances and boxes on the globe."""
+"""Boxes and coordinates, as a map holds them."""
 
 from typing import NamedTuple
 
@@ -8,9 +8,6 @@ from numpy.typing import ArrayLike
 from msr_core.arrays import Bools, Floats
 from routing.roads.errors import RoadsError
 
-# The Earth's mean radius, as osmnx has it, so that lengths agree with those in its files.
-EARTH_RADIUS_M = 6_371_009.0
-METRES_PER_DEGREE = EARTH_RADIUS_M * np.pi / 180
 # OpenStreetMap keeps seven decimals, about a centimetre.
 STEPS_PER_DEGREE = 1e7
 
@@ -42,13 +39,6 @@ def checked_bounds(bounds: tuple[float, float, float, float]) -> Bounds:
     except (TypeError, ValueError):
         pass
     raise RoadsError(f"The bounds {bounds!r} are not a box. Give (west, south, east, north) in degrees.")
-
-
-def great_circle_m(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:
-    """The haversine distance."""
-    y1, x1, y2, x2 = (np.radians(np.asarray(degrees, np.float64)) for degrees in (lat1, lon1, lat2, lon2))
-    chord = np.sin((y2 - y1) / 2) ** 2 + np.cos(y1) * np.cos(y2) * np.sin((x2 - x1) / 2) ** 2
-    return np.asarray(2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.clip(chord, 0, 1))))
 
 
 def rounded(degrees: ArrayLike) -> Floats:

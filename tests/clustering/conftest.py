@@ -5,7 +5,7 @@ import pytest
 from clustering.discs import Discs
 from msr_core.projection import Plane
 
-PLANE = Plane(48.0, 11.0)
+PLANE = Plane.around(48.0, 11.0)
 
 
 @pytest.fixture(scope="session")

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ingest.coordinates import distance_m
 from ingest.detection.layouts import known_layouts
 from msr_core.errors import MsrError
+from msr_core.projection import distance_m
 from tests.ingest.checks import assert_found, assert_pickups, said, warned
 from tests.ingest.simulated import (
     LISBON,

@@ -24,6 +24,7 @@ from ingest.readers.delimited import split_cells
 from ingest.settings import ReadOptions
 from msr_app.training import ingesting
 from msr_core.errors import MsrError
+from msr_core.projection import distance_m
 from tests.ingest.simulated import as_csv, fleet
 
 MOMENTS = st.datetimes(datetime(1991, 1, 1), datetime(2068, 1, 1)).map(lambda at: at.replace(microsecond=0))
@@ -149,7 +150,7 @@ def test_every_moment_of_a_year_is_one_of_the_two_readings_of_its_clock(zone):
 )
 def test_chinese_systems_lead_back_to_a_known_place(crs, written):
     lat, lon = coordinates.to_wgs84(*np.array([written]).T, crs)
-    assert coordinates.distance_m(39.915, 116.404, lat, lon) < 1
+    assert distance_m(39.915, 116.404, lat, lon) < 1
 
 
 EDITS = st.tuples(

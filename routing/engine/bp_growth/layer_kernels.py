@@ -10,10 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.arrays import Floats, Ints
 from msr_core.compiling import kernel, subroutine
-from routing.engine.checks import Floats
-
-Integers = NDArray[np.int64]
 
 LANES = 16
 """A loop over a multiple of this many numbers runs wholly in vector instructions."""
@@ -30,7 +28,7 @@ class Pool(NamedTuple):
     probabilities: Floats
     toward: Floats
     """`toward[j, i]` is the distance from i to j. Rows are padded to a multiple of `LANES`."""
-    binomials: Integers
+    binomials: Ints
     """`binomials[k, n]` is n choose k."""
     end_pe: float
     end_miss: float
@@ -40,15 +38,15 @@ class Pool(NamedTuple):
 class Hulls(NamedTuple):
     """For each source, the lower convex hull of (1 - PE, onward), from left to right."""
 
-    sizes: Integers
+    sizes: Ints
     miss: Floats
     onward: Floats
-    states: Integers
+    states: Ints
     """Each corner's `row * size + place` in its layer."""
 
 
 @subroutine
-def _next_set(members: Integers) -> int:
+def _next_set(members: Ints) -> int:
     """Step to the set of the next row, and return the place of the member that moved up."""
     place = 0
     while place + 1 < len(members) and members[place] + 1 == members[place + 1]:
@@ -59,7 +57,7 @@ def _next_set(members: Integers) -> int:
 
 
 @subroutine
-def _chances(pool: Pool, members: Integers) -> tuple[float, float]:
+def _chances(pool: Pool, members: Ints) -> tuple[float, float]:
     """PE and 1 - PE, each without the rounding of a subtraction."""
     pe, miss = pool.end_pe, pool.end_miss
     for place in range(len(members)):
@@ -74,12 +72,12 @@ def extend(
     layer: Floats,
     first: int,
     end: int,
-    members: Integers,
+    members: Ints,
     grown: Floats,
     parents: NDArray[np.uint8],
-    outside: Integers,
-    keys: Integers,
-    offsets: Integers,
+    outside: Ints,
+    keys: Ints,
+    offsets: Ints,
 ) -> None:
     """Algorithm 1: put each point `outside` a set before it, and keep the best order for that new source."""
     size, binomials = len(members), pool.binomials
@@ -151,7 +149,7 @@ def _offer(hulls: Hulls, source: int, x: float, y: float, state: int) -> bool:
 
 
 @kernel
-def prune(pool: Pool, layer: Floats, first: int, end: int, members: Integers, hulls: Hulls) -> bool:
+def prune(pool: Pool, layer: Floats, first: int, end: int, members: Ints, hulls: Hulls) -> bool:
     """Algorithm 2, with a hull for its Pareto front. False if a hull needs more room."""
     for row in range(max(first, 0), end):
         _, miss = _chances(pool, members)
@@ -168,12 +166,12 @@ def collect(
     layer: Floats,
     first: int,
     end: int,
-    members: Integers,
+    members: Ints,
     start: Floats,
     limit: float,
     ceilings: Floats,
-    counts: Integers,
-    states: Integers,
+    counts: Ints,
+    states: Ints,
 ) -> None:
     """For each source, note the sequences that cost a cab no more than its ceiling, while there is room."""
     for row in range(max(first, 0), end):

@@ -8,11 +8,12 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.engine.bp_growth.layer_kernels import LANES, Hulls, Integers, Pool, collect, extend, prune
-from routing.engine.checks import Floats
+from msr_core.arrays import Floats, Ints
+from msr_core.threads import batches, in_threads
+from routing.engine.bp_growth.layer_kernels import LANES, Hulls, Pool, collect, extend, prune
+from routing.engine.clock import Clock
 from routing.engine.problem import ANY, MAX_TIES, Rules
 from routing.engine.recursion import Routes, lines
-from routing.engine.running import Clock, blocks, in_threads
 
 Result = TypeVar("Result")
 
@@ -65,7 +66,7 @@ class Layers:
             return np.array([self.ending], np.int32)
         hulls: dict[int, Hulls] = {}
 
-        def work(first: int, end: int, members: Integers) -> None:
+        def work(first: int, end: int, members: Ints) -> None:
             own = hulls.get(threading.get_ident()) or self._hulls(_FIRST_HULL_ROOM)
             while not prune(self.pool, self.layer, first, end, members.copy(), own):
                 own = Hulls(own.sizes, np.tile(own.miss, 2), np.tile(own.onward, 2), np.tile(own.states, 2))
@@ -88,7 +89,7 @@ class Layers:
             return np.array([self.ending], np.int32)
         start, ceilings, limit = start[self.points], ceilings[self.points], self.rules.limit
 
-        def work(first: int, end: int, members: Integers) -> Integers:
+        def work(first: int, end: int, members: Ints) -> Ints:
             counts, states = np.zeros(len(start), np.int64), np.empty((len(start), MAX_TIES), np.int64)
             collect(self.pool, self.layer, first, end, members, start, limit, ceilings, counts, states)
             return _filled(states, counts)
@@ -99,7 +100,7 @@ class Layers:
         rank = np.arange(len(order)) - np.searchsorted(sources[order], sources[order])
         return self.sequences(states[order[rank < MAX_TIES]])
 
-    def sequences(self, states: Integers) -> Routes:
+    def sequences(self, states: Ints) -> Routes:
         """The sequences at these states of the newest layer."""
         return self._trace(self._members(states // self.size, self.size), states % self.size)
 
@@ -113,7 +114,7 @@ class Layers:
         shape = (self.size + 1, math.comb(count, self.size + 1))
         grown, parents = np.empty(shape), np.empty(shape, np.uint8)
 
-        def work(first: int, end: int, members: Integers) -> None:
+        def work(first: int, end: int, members: Ints) -> None:
             outside = np.delete(np.arange(count), members)
             keys, offsets = np.empty(self.pool.toward.shape[1], np.int64), np.empty(shape[0], np.int64)
             extend(self.pool, self.layer, first, end, members, grown, parents, outside, keys, offsets)
@@ -121,8 +122,8 @@ class Layers:
         self._each_block(work)
         self.layer, self._parents[self.size + 1] = grown, parents
 
-    def _each_block(self, work: Callable[[int, int, Integers], Result]) -> list[Result]:
-        pieces = blocks(self.layer.shape[1], _PAIRS_PER_BLOCK // (self.size * len(self.points)))
+    def _each_block(self, work: Callable[[int, int, Ints], Result]) -> list[Result]:
+        pieces = batches(self.layer.shape[1], _PAIRS_PER_BLOCK // (self.size * len(self.points)))
         members = self._members(np.array([piece.start for piece in pieces]), self.size)
 
         def timed(index: int) -> Result:
@@ -130,16 +131,16 @@ class Layers:
                 raise OutOfTime
             return work(pieces[index].start, pieces[index].stop, members[index])
 
-        return in_threads(timed, range(len(pieces)), self._clock)
+        return in_threads(timed, range(len(pieces)), self._clock.expire)
 
-    def _members(self, rows: Integers, size: int) -> Integers:
+    def _members(self, rows: Ints, size: int) -> Ints:
         members = np.empty((len(rows), size), np.int64)
         for place in reversed(range(size)):
             members[:, place] = np.searchsorted(self.pool.binomials[place + 1], rows, side="right") - 1
             rows = rows - self.pool.binomials[place + 1, members[:, place]]
         return members
 
-    def _trace(self, members: Integers, places: Integers) -> Routes:
+    def _trace(self, members: Ints, places: Ints) -> Routes:
         ordered, each = np.empty_like(members), np.arange(len(members))
         for stop, size in enumerate(range(members.shape[1], 0, -1)):
             ordered[:, stop] = members[each, places]
@@ -149,7 +150,7 @@ class Layers:
                 places = self._parents[size][places, rows].astype(np.int64)
         return self._routes(ordered)
 
-    def _routes(self, ordered: Integers) -> Routes:
+    def _routes(self, ordered: Ints) -> Routes:
         return np.hstack([self.points[ordered], np.tile(self.ending, (len(ordered), 1))]).astype(np.int32)
 
     def _hulls(self, room: int) -> Hulls:
@@ -159,5 +160,5 @@ class Layers:
         )
 
 
-def _filled(rows: Integers, counts: Integers) -> Integers:
+def _filled(rows: Ints, counts: Ints) -> Ints:
     return rows[np.arange(rows.shape[1]) < counts[:, None]]

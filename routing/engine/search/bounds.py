@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.arrays import Floats
 from msr_core.compiling import kernel, subroutine
-from routing.engine.checks import Floats
 from routing.engine.problem import ANY, Rules
 
 KNOTS = 16

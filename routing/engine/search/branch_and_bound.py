@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.arrays import Bools, Floats
 from msr_core.compiling import kernel, subroutine
-from routing.engine.checks import Floats
 from routing.engine.problem import ANY, TOLERANCE, Rules
 from routing.engine.search.bounds import KNOTS, Bound
 
@@ -25,7 +25,7 @@ class Descent(NamedTuple):
     status: NDArray[np.void]
     frames: NDArray[np.void]
     """By depth; frame 0 is the cab."""
-    visited: NDArray[np.bool_]
+    visited: Bools
     open_points: NDArray[np.int32]
     open_bounds: Floats
     routes: NDArray[np.int32]

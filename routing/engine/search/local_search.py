@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.arrays import Floats
 from msr_core.compiling import kernel
-from routing.engine.checks import Floats
+from routing.engine.clock import Clock
 from routing.engine.problem import ANY, Rules, Stops
-from routing.engine.running import Clock
 
 # Far above the tolerance of ties, so that a polished route leaves none of the earlier ones tied with it.
 _LEAST_GAIN = 1e-9

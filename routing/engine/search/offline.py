@@ -5,13 +5,13 @@ envelope of these lines. A search where two known lines cross finds a new line, 
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from msr_core.arrays import Bools, Floats
+from msr_core.threads import batches, in_threads
 from routing.engine.candidates import Candidates
-from routing.engine.checks import Floats
+from routing.engine.clock import Clock
 from routing.engine.problem import ANY, Rules, make_rules
 from routing.engine.recursion import Routes, candidates_of, lines
-from routing.engine.running import Clock, blocks, in_threads
 from routing.engine.search.bounds import Bound
 from routing.engine.search.branch_and_bound import new_descent, undercut
 from routing.engine.search.tables import first_bound, tighter_bound
@@ -42,19 +42,17 @@ def grow_candidates(probabilities: Floats, matrix: Floats, *, limit: float, max_
     return candidates_of(rules, np.concatenate(found), max_limit=rules.limit)
 
 
-def _undercut(
-    rules: Rules, bound: Bound, routes: Routes, legs: Floats, clock: Clock
-) -> tuple[Routes, NDArray[np.bool_]]:
+def _undercut(rules: Rules, bound: Bound, routes: Routes, legs: Floats, clock: Clock) -> tuple[Routes, Bools]:
     """The best routes that beat these from the same sources at those distances, and which were beaten."""
     points, (pe, cost) = len(rules.probabilities), lines(rules, routes)
     sources, ceilings, cheaper = routes[:, 0].copy(), cost + pe * legs, np.full_like(routes, ANY)
 
-    def search(block: range) -> None:
-        part, descent = slice(block.start, block.stop), new_descent(rules, ties=1, seen=_SEEN)
+    def search(block: slice) -> None:
+        part, descent = block, new_descent(rules, ties=1, seen=_SEEN)
         undercut(
             rules, bound, descent, np.zeros(points), sources[part], legs[part], ceilings[part], cheaper[part]
         )
 
-    in_threads(search, blocks(len(routes), _PAIRS_PER_BLOCK // points), clock)
+    in_threads(search, batches(len(routes), _PAIRS_PER_BLOCK // points), clock.expire)
     better = cheaper[:, 0] != ANY
     return cheaper[better], better

@@ -5,9 +5,11 @@ import math
 import threading
 from dataclasses import replace
 from functools import cached_property
-from typing import Self
 
-from routing.engine.checks import Floats, table, vector, whole
+from msr_core.arrays import Floats
+from msr_core.threads import THREADS, batches, in_threads
+from routing.engine.checks import table, vector, whole
+from routing.engine.clock import Clock
 from routing.engine.problem import (
     ANY,
     MAX_TIES,
@@ -15,11 +17,8 @@ from routing.engine.problem import (
     Rules,
     Solution,
     Stops,
-    Wait,
-    make_rules,
     solution_of,
 )
-from routing.engine.running import THREADS, Clock, blocks, in_threads
 from routing.engine.search.bounds import Bound
 from routing.engine.search.branch_and_bound import Descent, descend, new_descent
 from routing.engine.search.local_search import polish
@@ -39,33 +38,8 @@ class Searcher:
     When `budget_s` runs out, a method returns the best that it has, with `optimal` false.
     """
 
-    def __init__(
-        self,
-        probabilities: Floats,
-        matrix: Floats,
-        *,
-        limit: float,
-        min_stops: int = 1,
-        max_stops: int | None = None,
-        destination: int | None = None,
-        wait: Wait | None = None,
-    ) -> None:
-        self._rules = make_rules(probabilities, matrix, limit, min_stops, max_stops, destination, wait)
-        self._points = len(self._rules.probabilities)
-        self._tables = Tables(self._rules)
-
-    @classmethod
-    def of(cls, rules: Rules) -> Self:
-        """A searcher for rules that are already put together."""
-        return cls(
-            rules.probabilities,
-            rules.matrix,
-            limit=rules.limit,
-            min_stops=rules.min_stops,
-            max_stops=rules.max_stops,
-            destination=None if rules.destination == ANY else rules.destination,
-            wait=Wait(rules.wait_time, rules.wait_probabilities),
-        )
+    def __init__(self, rules: Rules) -> None:
+        self.rules, self._points, self._tables = rules, len(rules.probabilities), Tables(rules)
 
     def best(self, start: Floats, *, budget_s: float | None = None) -> Solution:
         """The best route for a cab at these distances from the points."""
@@ -77,17 +51,17 @@ class Searcher:
         starts, clock = table(starts, "starts", self._points), Clock(budget_s)
         bound = self._tables.get(clock)
 
-        def solve(block: range) -> list[Solution]:
-            return [self._best(bound, starts[row], clock) for row in block]
+        def solve(block: slice) -> list[Solution]:
+            return [self._best(bound, start, clock) for start in starts[block]]
 
-        pieces = blocks(len(starts), min(len(starts) // (4 * THREADS), _STARTS_PER_BLOCK))
-        return [solution for piece in in_threads(solve, pieces, clock) for solution in piece]
+        pieces = batches(len(starts), min(len(starts) // (4 * THREADS), _STARTS_PER_BLOCK))
+        return [solution for piece in in_threads(solve, pieces, clock.expire) for solution in piece]
 
     def per_length(self, start: Floats, *, budget_s: float | None = None) -> list[Solution]:
         """The best route of each number of stops, fewest first."""
         start, clock = vector(start, "start", self._points), Clock(budget_s)
         return in_threads(
-            lambda each: each._best(each._tables.get(clock), start, clock), self._by_length, clock
+            lambda each: each._best(each._tables.get(clock), start, clock), self._by_length, clock.expire
         )
 
     def per_source(
@@ -99,8 +73,8 @@ class Searcher:
         """
         start, clock = vector(start, "start", self._points), Clock(budget_s)
         count = self._points if count is None else min(whole(count, "count", 1), self._points)
-        bound, root = self._tables.get(clock), new_descent(self._rules, ties=1, seen=1)
-        descend(self._rules, bound, root, start, ANY, True, 0)
+        bound, root = self._tables.get(clock), new_descent(self.rules, ties=1, seen=1)
+        descend(self.rules, bound, root, start, ANY, True, 0)
         opened = root.frames["open"][0]
         sources = zip(
             root.open_bounds[0, :opened].tolist(), root.open_points[0, :opened].tolist(), strict=True
@@ -119,7 +93,7 @@ class Searcher:
                 elif floor is not None:
                     floors.append(floor)
 
-        in_threads(solve, sorted(sources), clock)
+        in_threads(solve, sorted(sources), clock.expire)
         found.sort(key=lambda each: (each.cost, each.stops))
         left_out = min(floors + [each.lower_bound for each in found[count:]])
         return [
@@ -130,9 +104,9 @@ class Searcher:
         ]
 
     @cached_property
-    def _by_length(self) -> list[Self]:
-        rules = self._rules
-        return [self.of(rules._replace(min_stops=stops, max_stops=stops)) for stops in rules.lengths]
+    def _by_length(self) -> list["Searcher"]:
+        rules = self.rules
+        return [Searcher(rules._replace(min_stops=stops, max_stops=stops)) for stops in rules.lengths]
 
     def _best(self, bound: Bound, start: Floats, clock: Clock) -> Solution:
         cost, routes, floor = self._search(bound, start, ANY, math.inf, clock)
@@ -142,7 +116,7 @@ class Searcher:
         self, bound: Bound, start: Floats, source: int, ceiling: float, clock: Clock
     ) -> tuple[float, list[Stops], float | None]:
         """The least cost up to the ceiling, its routes, and a lower bound if time ran out."""
-        rules, bound = self._rules, self._tables.latest or bound
+        rules, bound = self.rules, self._tables.latest or bound
         descent = new_descent(rules, ties=MAX_TIES, seen=_FIRST_STEPS)
         descent.status["best"] = ceiling
         steps, spent, restart, floor = _FIRST_STEPS + rules.max_stops, 0, True, 0.0

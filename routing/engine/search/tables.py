@@ -5,8 +5,9 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
+from msr_core.threads import batches, in_threads
+from routing.engine.clock import Clock
 from routing.engine.problem import Rules
-from routing.engine.running import Clock, blocks, in_threads
 from routing.engine.search.bounds import KNOTS, NEVER, Bound, fill
 
 # How many other points each point remembers, table after table. Each one more doubles a table.
@@ -113,10 +114,10 @@ def _blank(rules: Rules, remembered: NDArray[np.int64], span: float) -> Bound:
 def _fill_place(rules: Rules, bound: Bound, successors: NDArray[np.int64], place: int, clock: Clock) -> None:
     points, masks = bound.masked.shape[1:3]
 
-    def work(block: range) -> None:
+    def work(block: slice) -> None:
         fill(rules, bound, successors, place, block.start, block.stop, np.empty(masks, np.int64))
 
-    in_threads(work, blocks(points, _PAIRS_PER_BLOCK // (points + _CLOSE_SUCCESSORS * masks)), clock)
+    in_threads(work, batches(points, _PAIRS_PER_BLOCK // (points + _CLOSE_SUCCESSORS * masks)), clock.expire)
 
 
 def _fill_roughly(rules: Rules, bound: Bound, places: range) -> None:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from msr_core.arrays import Bools, Ints, starts_of
+from msr_core.projection import METRES_PER_DEGREE, great_circle_m
 from routing.roads.errors import RoadsError
-from routing.roads.geometry import METRES_PER_DEGREE, Bounds, great_circle_m, rounded
+from routing.roads.geometry import Bounds, rounded
 from routing.roads.network import RoadNetwork
 
 # An edge of no length would have no speed and no direction.

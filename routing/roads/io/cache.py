@@ -1,7 +1,6 @@
 """Keep downloaded networks on disk."""
 
 import hashlib
-import tempfile
 import zipfile
 import zlib
 from contextlib import suppress
@@ -9,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from msr_core.atomic import written_whole
 from routing.roads.network import RoadNetwork
 
 # Raise this when the rules for reading tags change, so that older downloads are not used.
@@ -33,7 +33,5 @@ def keep(file: Path, network: RoadNetwork) -> None:
     """Write the file whole or not at all. A cache that cannot be written does not spoil the download."""
     with suppress(OSError):
         file.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=file.parent) as scratch:
-            partial = Path(scratch, file.name)
-            np.savez_compressed(partial, **network.to_arrays())  # type: ignore[arg-type]
-            partial.replace(file)
+        with written_whole(file) as draft, draft.open("wb") as stream:
+            np.savez_compressed(stream, **network.to_arrays())  # type: ignore[arg-type]

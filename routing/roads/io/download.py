@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
 from platformdirs import user_cache_path
 
+from msr_core.projection import METRES_PER_DEGREE, Plane
 from routing.roads.errors import RoadsError
-from routing.roads.geometry import METRES_PER_DEGREE, Bounds, checked_bounds
+from routing.roads.geometry import Bounds, checked_bounds
 from routing.roads.io import cache
 from routing.roads.io.assembly import Link, assemble
 from routing.roads.network import RoadNetwork
@@ -105,7 +105,7 @@ def _fetch(place: str, box: Bounds | None, settings: DownloadSettings) -> list[L
 
 
 def _check_size(area: Any, largest_km2: float) -> None:
-    km2 = area.area * (METRES_PER_DEGREE / 1000) ** 2 * np.cos(np.radians(area.centroid.y))
+    km2 = area.area * METRES_PER_DEGREE * Plane.around(area.centroid.y, area.centroid.x).east_m / 1e6
     if km2 > largest_km2:
         raise RoadsError(
             f"The area to download covers {km2:,.0f} km², over the limit of {largest_km2:,.0f}. Name a city "

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from msr_core.arrays import Ints
 from routing.roads.cutting import split_edges
 from routing.roads.locate.snapping import Snapper, SnapSettings
 from routing.roads.network import RoadNetwork
@@ -22,7 +23,7 @@ class AnchorSettings:
 
 def anchor(
     network: RoadNetwork, lat: ArrayLike, lon: ArrayLike, *, settings: AnchorSettings | None = None
-) -> tuple[RoadNetwork, NDArray[np.int64]]:
+) -> tuple[RoadNetwork, Ints]:
     """The network with a node on a street at each point, and those nodes: -1 for a point outside the map."""
     settings = settings or AnchorSettings()
     lat, lon = (np.asarray(degrees, np.float64).reshape(-1) for degrees in (lat, lon))

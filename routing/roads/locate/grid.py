@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msr_core.arrays import Arrays, Floats, Ints, runs, starts_of, stored
-from routing.roads.geometry import METRES_PER_DEGREE
+from msr_core.projection import Plane
 from routing.roads.network import RoadNetwork
 
 # Stored grids depend on these two. A cell's key is its row times `COLUMNS` plus its column.
@@ -33,16 +33,16 @@ class Flat:
 
     network: RoadNetwork
 
-    def project(self, lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
-        """Metres east and north."""
+    @cached_property
+    def plane(self) -> Plane:
+        """The projection, on which stored grids depend."""
         west, south, _, north = self.network.bounds
-        east_m = METRES_PER_DEGREE * np.cos(np.radians((south + north) / 2))
-        return (lon - west) * east_m, (lat - south) * METRES_PER_DEGREE
+        return Plane(south, west, (south + north) / 2)
 
     @cached_property
     def points(self) -> tuple[Floats, Floats]:
         """The shape points."""
-        return self.project(self.network.shape_lat, self.network.shape_lon)
+        return self.plane.offsets(self.network.shape_lat, self.network.shape_lon)
 
     @cached_property
     def edge(self) -> Ints:
@@ -91,7 +91,7 @@ class Grid:
 
     def near(self, lat: Floats, lon: Floats, radius_m: float) -> Near:
         """Every piece within the radius of each position. A pair may come more than once."""
-        x, y = self.flat.project(lat, lon)
+        x, y = self.flat.plane.offsets(lat, lon)
         low = _cell(y - radius_m)
         position, row = runs(low, _cell(y + radius_m) - low + 1)
         west, east = (np.clip(_cell(x + side), 0, COLUMNS - 1)[position] for side in (-radius_m, radius_m))

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from msr_core.arrays import Arrays, Floats, Ints, least_of_each
+from msr_core.projection import great_circle_m
 from routing.roads.errors import RoadsError
-from routing.roads.geometry import great_circle_m
 from routing.roads.locate.grid import Grid
 from routing.roads.network import RoadNetwork
 

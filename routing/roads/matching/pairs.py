@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from msr_core.arrays import Floats, Ints, least_of_each, starts_of
+from msr_core.compiling import allocating_kernel
+from msr_core.threads import batches, in_threads
 from routing.roads.locate.snapping import Snapper
 from routing.roads.paths.heap import drop_least, push
-from routing.roads.threads import in_batches
 
 _BATCH = 2048
 # Fixes this close together share one look-up. It is 11 m or less, finer than GPS among buildings.
@@ -59,7 +59,9 @@ def moving_spots(snapper: Snapper, lat: Floats, lon: Floats, *, reach_m: float, 
         )
 
     spots = _both_ways(
-        snapper, len(lat), *map(np.concatenate, zip(*in_batches(look, len(lat), _LOOKUPS), strict=True))
+        snapper,
+        len(lat),
+        *map(np.concatenate, zip(*in_threads(look, batches(len(lat), _LOOKUPS)), strict=True)),
     )
     return spots._replace(first=spots.first[place], last=spots.last[place])
 
@@ -93,7 +95,7 @@ def match(
     The positions of `spots` are the observations' starts, and then their ends.
     """
     network, count = snapper.network, len(most_s)
-    x, y = snapper.grid.flat.project(network.lat, network.lon)
+    x, y = snapper.grid.flat.plane.offsets(network.lat, network.lon)
     # The search is steered by the straight line at a pace that hardly any road beats.
     pace = float(np.quantile(edge_s / network.length_m, 0.005))
     graph = (
@@ -114,10 +116,10 @@ def match(
         observation, edge, share = found.reshape(-1, 3).T
         return observation.astype(np.int64) + batch.start, edge.astype(np.int64), share
 
-    return Matches(*map(np.concatenate, zip(*in_batches(work, count, _BATCH), strict=True)))
+    return Matches(*map(np.concatenate, zip(*in_threads(work, batches(count, _BATCH)), strict=True)))
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def _match(
     first_edge: Ints,
     source: Ints,

@@ -3,13 +3,13 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from msr_core.arrays import Floats, Ints, starts_of
+from msr_core.compiling import allocating_kernel
+from msr_core.threads import batches, in_threads
 from routing.roads.network import RoadNetwork
 from routing.roads.paths.heap import drop_least, push
-from routing.roads.threads import in_batches
 
 # Sixteen float32 costs fill one cache line of a node's row.
 _BATCH = 16
@@ -31,11 +31,11 @@ def grow_trees(
         some_costs, some_exits = _grow(first, source, rank, weight, roots[batch].astype(np.int64))
         costs[:, batch], exits[:, batch] = some_costs.T, some_exits.T
 
-    in_batches(grow, len(roots), _BATCH)
+    in_threads(grow, batches(len(roots), _BATCH))
     return costs, exits
 
 
-@njit(cache=True, nogil=True)
+@allocating_kernel
 def _grow(first: Ints, source: Ints, rank: Ints, weight: Floats, roots: Ints) -> tuple[Floats, Ints]:
     costs = np.full((len(roots), len(first) - 1), np.inf)
     exits = np.zeros(costs.shape, np.int32)

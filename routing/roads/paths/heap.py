@@ -1,11 +1,10 @@
 """A binary heap on two arrays, for compiled searches. The caller keeps its size."""
 
-from numba import njit
-
 from msr_core.arrays import Floats, Ints
+from msr_core.compiling import subroutine
 
 
-@njit(cache=True, nogil=True, inline="always")
+@subroutine
 def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
     """Add to a heap of `size` entries."""
     hole = size
@@ -16,7 +15,7 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
     keys[hole], items[hole] = key, item
 
 
-@njit(cache=True, nogil=True, inline="always")
+@subroutine
 def drop_least(keys: Floats, items: Ints, size: int) -> None:
     """Remove the first entry, which leaves `size` of them."""
     key, item = keys[size], items[size]

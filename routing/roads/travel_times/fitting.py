@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from msr_core.arrays import Floats, Ints
-from routing.roads.geometry import great_circle_m
+from msr_core.projection import great_circle_m
+from msr_core.slots import SLOTS
 from routing.roads.locate.snapping import Snapper
 from routing.roads.matching.pairs import Matches, Spots, match, moving_spots, standing_spots
 from routing.roads.network import RoadNetwork
 from routing.roads.travel_times.scaling import Level, fixed_part_s, scaled
 from routing.roads.travel_times.settings import SpeedSettings
-from routing.roads.travel_times.speeds import SLOTS, Speeds
+from routing.roads.travel_times.speeds import Speeds
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -121,7 +122,7 @@ def _usable(
 def _groups(snapper: Snapper, district_m: float) -> Ints:
     """Number the pairs of a district and a kind of road: motorway or street."""
     network = snapper.network
-    x, y = snapper.grid.flat.project(network.lat[network.source], network.lon[network.source])
+    x, y = snapper.grid.flat.plane.offsets(network.lat[network.source], network.lon[network.source])
     return _numbered(x // district_m, y // district_m, network.motorway).astype(np.int32)
 
 

@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msr_core.arrays import POSITIVE, Arrays, Floats, Ints, stored
+from msr_core.slots import SLOTS
 from routing.roads.network import RoadNetwork
-
-SLOTS = 48
-"""A slot is the hour, plus 24 at the weekend."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -53,7 +53,7 @@ def test_a_batch_gets_the_routes_of_the_search(city, limit):
     problem, candidates = city
     rng = np.random.default_rng(1)
     starts = problem.matrix[rng.integers(60, size=1500)] + rng.exponential(4000, (1500, 1))
-    expected = Searcher.of(replace(problem, limit=limit).rules()).best_many(starts)
+    expected = Searcher(replace(problem, limit=limit).rules()).best_many(starts)
     for costs, stops in (candidates.best_many(starts, limit), route_online(candidates, starts, limit)):
         assert costs == pytest.approx([each.cost for each in expected], rel=1e-11)
         assert [tuple(row[row >= 0]) for row in stops] == [each.stops for each in expected]

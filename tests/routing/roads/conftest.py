@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 import pytest
 
-from routing.roads.geometry import METRES_PER_DEGREE
+from msr_core.projection import METRES_PER_DEGREE
 from routing.roads.io.reading import read_roads
 
 

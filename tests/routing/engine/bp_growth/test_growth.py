@@ -8,11 +8,11 @@ import pytest
 from routing.engine.bp_growth import footprint, layers
 from routing.engine.bp_growth.growth import grow, solve_by_growth
 from routing.engine.bp_growth.layers import Layers
+from routing.engine.clock import Clock
 from routing.engine.errors import EngineError
 from routing.engine.online import route_online
 from routing.engine.problem import ANY, route_cost
 from routing.engine.recursion import lines
-from routing.engine.running import Clock
 
 
 def test_incremental_pruning_has_the_papers_ratio_and_keeps_the_best_order(make, every_route):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from routing.engine.bp_growth.growth import solve_by_growth
+from routing.engine.clock import Clock
 from routing.engine.problem import ANY, route_cost
-from routing.engine.running import Clock
 from routing.engine.search import searcher as search
 from routing.engine.search import tables
 from routing.engine.search.branch_and_bound import descend, new_descent
@@ -52,7 +52,7 @@ def test_pausing_and_changing_tables_loses_no_route(make, every_route, monkeypat
         problem = make.awkward(seed)
         costs = every_route(problem)
         tied = {stops for stops, cost in costs.items() if cost <= min(costs.values()) * (1 + 1e-12)}
-        ties = Searcher.of(problem.rules()).best(problem.start).ties
+        ties = Searcher(problem.rules()).best(problem.start).ties
         assert set(ties) <= tied and len(set(ties)) == len(ties) == min(len(tied), 100), seed
 
 
@@ -74,13 +74,13 @@ def test_polishing_keeps_the_rules_and_mostly_mends_the_worst_route(make, every_
 
 def test_a_table_for_any_number_of_stops_finds_the_route_that_a_short_limit_allows(make):
     problem = make.town(3, 150, chances=(0.3, 0.6), limit=1500, min_stops=2)
-    unlimited = Searcher.of(problem.rules()).best(problem.start)
-    assert unlimited == Searcher.of(replace(problem, max_stops=15).rules()).best(problem.start)
+    unlimited = Searcher(problem.rules()).best(problem.start)
+    assert unlimited == Searcher(replace(problem, max_stops=15).rules()).best(problem.start)
 
 
 def test_a_thousand_points_are_proved_and_no_single_change_improves_the_route(make):
     problem = make.town(0, 1000, max_stops=10)
-    solution = Searcher.of(problem.rules()).best(problem.start)
+    solution = Searcher(problem.rules()).best(problem.start)
     assert solution.optimal and solution.cost == pytest.approx(route_cost(problem, solution.stops))
     stops = solution.stops
     for point in set(np.argsort(problem.start)[:200]) - set(stops):
@@ -91,24 +91,24 @@ def test_a_thousand_points_are_proved_and_no_single_change_improves_the_route(ma
 def test_a_batch_and_many_threads_get_the_answers_of_single_queries(make):
     rules = make.town(2, 80, chances=(0.01, 0.2), max_stops=9).rules()
     starts = rules.matrix + 100
-    alone = Searcher.of(rules)
+    alone = Searcher(rules)
     expected = [alone.best(start) for start in starts]
-    assert Searcher.of(rules).best_many(starts) == expected
+    assert Searcher(rules).best_many(starts) == expected
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(Searcher.of(rules).best, starts)) == expected
+        assert list(pool.map(Searcher(rules).best, starts)) == expected
     assert alone.best_many(np.empty((0, 80))) == []
 
 
 @pytest.mark.parametrize("count", [1, 3, 39, 1000])
 def test_the_first_few_sources_are_the_first_of_them_all(make, count):
     problem = make.town(4, 40, max_stops=5)
-    searcher = Searcher.of(problem.rules())
+    searcher = Searcher(problem.rules())
     assert searcher.per_source(problem.start, count=count) == searcher.per_source(problem.start)[:count]
 
 
 def test_a_hurried_ranking_of_sources_claims_no_more_than_it_proved(hard):
     truth = solve_by_growth(hard.rules(), hard.start, "source", Clock())
-    hurried = Searcher.of(hard.rules()).per_source(hard.start, count=3, budget_s=0)
+    hurried = Searcher(hard.rules()).per_source(hard.start, count=3, budget_s=0)
     left_out = min(best.cost for source, best in truth.items() if source not in {h.stops[0] for h in hurried})
     assert len(hurried) == 3 and not all(each.optimal for each in hurried)
     for each in hurried:
@@ -126,5 +126,5 @@ def test_ctrl_c_stops_every_thread_of_an_endless_search(make, monkeypatch):
 
     monkeypatch.setattr(search, "descend", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        Searcher.of(problem.rules()).best_many([problem.start] * 4)
+        Searcher(problem.rules()).best_many([problem.start] * 4)
     assert threading.active_count() == threads

@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from msr_core.projection import great_circle_m
 from routing.roads.errors import RoadsError
-from routing.roads.geometry import great_circle_m
 from routing.roads.io.reading import read_roads
 from routing.roads.locate.anchoring import anchor
 from routing.roads.locate.naming import name_nodes
