@@ -28,7 +28,7 @@ class Run:
 def data_dir() -> Path:
     """The folder of real data, or an exit that says how to name it."""
     if not os.environ.get("MSR_DATA_DIR"):
-        print("Skipped: set MSR_DATA_DIR to the folder of real data (see docs/performance.md).")
+        print("Skipped: set MSR_DATA_DIR to the folder of real data (see docs/methods/performance.md).")
         sys.exit(0)
     return Path(os.environ["MSR_DATA_DIR"]).resolve()
 

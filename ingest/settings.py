@@ -101,7 +101,7 @@ class ReadOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class CleaningSettings:
-    """The thresholds of cleaning. docs/cleaning.md gives the reason for each."""
+    """The thresholds of cleaning. docs/reference/cleaning.md gives the reason for each."""
 
     max_distance_m: float = 300_000.0
     """A position further than this from the busiest part of the data is dropped."""

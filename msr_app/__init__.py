@@ -1,4 +1,4 @@
-"""The public API. Programs import from here only; docs/python.md is the reference.
+"""The public API. Programs import from here only; docs/reference/python.md is the reference.
 
 Names load on first use, so that asking a model for a route does not wait for pandas or numba.
 """

@@ -86,5 +86,5 @@ def find_layout(given: str) -> Layout:
     except (OSError, ValueError, TypeError, AttributeError, re.error) as error:
         cause = str(error).replace("Layout.__init__() got an unexpected keyword argument", "it has no key")
         raise IngestError(
-            f"The layout {path} cannot be used: {cause.rstrip('.')}. See docs/input-formats.md."
+            f"The layout {path} cannot be used: {cause.rstrip('.')}. See docs/reference/input-formats.md."
         ) from error

@@ -1,4 +1,4 @@
-"""The model file: a zip of one JSON manifest and plain NumPy arrays. docs/model-file.md describes it."""
+"""The model file: a zip of one JSON manifest and plain NumPy arrays. docs/reference/model-file.md describes it."""
 
 import io
 import zipfile
