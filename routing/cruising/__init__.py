@@ -1,0 +1,1 @@
+"""The street-level planner, on plain arrays."""
