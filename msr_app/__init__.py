@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from msr_app.geocoding.place import GeocoderError as GeocoderError
     from msr_app.geocoding.place import Place as Place
     from msr_app.model.info import ModelInfo as ModelInfo
+    from msr_app.model.settings import BuildSettings as BuildSettings
     from msr_app.output.exports.formats import export_points as export_points
     from msr_app.output.exports.formats import export_routes as export_routes
     from msr_app.output.exports.navigation import navigation_links as navigation_links
@@ -42,7 +43,6 @@ if TYPE_CHECKING:
     from msr_app.training.building import build as build
     from msr_app.training.demonstration import demo as demo
     from msr_app.training.ingesting import ingest as ingest
-    from msr_app.training.settings import BuildSettings as BuildSettings
     from msr_core.errors import ModelFileError as ModelFileError
     from msr_core.errors import MsrError as MsrError
     from routing.engine.problem import Problem as Problem
@@ -72,7 +72,7 @@ _MODULES = {
     "msr_app.recommendation.results": ("Leg", "Point", "Recommendation", "Route", "Stop"),
     "msr_app.service.factory": ("create_app",),
     "msr_app.service.settings": ("ServiceSettings",),
-    "msr_app.training.settings": ("BuildSettings",),
+    "msr_app.model.settings": ("BuildSettings",),
     "msr_app.solving": ("solve", "solve_each_length", "solve_round_robin"),
     "routing.engine.problem": ("Problem", "Solution", "Wait"),
 }
@@ -83,7 +83,7 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
         if name == "__version__":
-            return import_module("importlib.metadata").version("msr")
+            return import_module("msr_app.version").VERSION
         if name not in _HOMES:
             raise AttributeError(f"module 'msr_app' has no attribute {name!r}")
         return getattr(import_module(_HOMES[name]), name)

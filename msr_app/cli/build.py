@@ -9,7 +9,7 @@ from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.cli.console import Format, FormatOption, progress_bars, show, show_json, warn
 from msr_app.cli.options import FromOption, HoursOption, InputsArgument, UntilOption
 from msr_app.cli.reading import SchedulerOption, with_reading_options
-from msr_app.training.settings import DEFAULT_POINTS, DEFAULT_RADIUS_M, Clusterer
+from msr_app.model.settings import DEFAULT_POINTS, DEFAULT_RADIUS_M, Clusterer
 
 
 @with_reading_options

@@ -19,9 +19,9 @@ _FIRST_HALF = re.compile(rf"(--\w+=)?{_NUMBER.pattern},")
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from msr_app import __version__
+        from msr_app.version import VERSION
 
-        show([f"msr {__version__}"])
+        show([f"msr {VERSION}"])
         raise typer.Exit
 
 

@@ -12,7 +12,8 @@ from msr_app.cli.console import note, warn
 from msr_app.cli.options import ModelArgument, TimeOption
 from msr_app.output.phrases import ROADS_CREDIT
 from msr_app.recommendation.query import Options
-from msr_app.recommendation.results import Cost, Recommendation, Strategy
+from msr_app.recommendation.results import Recommendation
+from msr_app.results import Cost, Strategy
 from msr_core.errors import MsrError
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import typer
 
 from msr_app.cli.console import note
 from msr_app.cli.options import ModelArgument
-from msr_app.recommendation.results import Strategy
+from msr_app.results import Strategy
 from msr_app.service.factory import create_app, require_extra
 from msr_app.service.settings import ServiceSettings
 from msr_app.units import parse_seconds

@@ -14,7 +14,7 @@ from msr_app.evaluation.resampling import interval, resampled_days
 from msr_app.evaluation.results import FleetScore
 from msr_app.recommendation.fleet import FleetSettings
 from msr_app.recommendation.query import Query
-from msr_app.recommendation.results import Strategy
+from msr_app.results import Strategy
 from msr_core.errors import MsrError
 from msr_core.progress import Progress
 from msr_core.slots import HOURS, slots_of

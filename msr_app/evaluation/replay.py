@@ -12,8 +12,8 @@ import numpy as np
 from msr_app.api import Model
 from msr_app.recommendation.fleet import Fleet, FleetSettings, Request
 from msr_app.recommendation.query import Query
-from msr_app.recommendation.results import Strategy
 from msr_app.recommendation.solutions import SlotQuery
+from msr_app.results import Strategy
 from msr_core.arrays import Floats, Ints
 from routing.roads.locate.snapping import Snaps
 

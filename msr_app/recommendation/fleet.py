@@ -10,7 +10,7 @@ import numpy as np
 
 from msr_app.recommendation.planning import Terms
 from msr_app.recommendation.query import LEAST_BUDGET_S
-from msr_app.recommendation.results import Strategy
+from msr_app.results import Strategy
 from msr_core.arrays import Floats
 from msr_core.errors import MsrError
 from routing.engine.problem import Solution, Wait

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from msr_app.recommendation.results import Cost
+from msr_app.results import Cost
 from msr_core.arrays import Floats
 from msr_core.slots import SLOTS
 from routing.engine.problem import Problem, Wait, make_rules

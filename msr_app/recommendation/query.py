@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 from typing import TypedDict, get_args
 
-from msr_app.recommendation.results import Cost, Strategy
+from msr_app.results import Cost, Strategy
 from msr_app.units import Amount, Location, format_seconds, parse_metres, parse_seconds, parse_stops
 from msr_core.errors import MsrError
 

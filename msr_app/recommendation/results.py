@@ -2,20 +2,8 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
 
-import orjson
-
-Cost = Literal["distance", "time", "wait"]
-Strategy = Literal["coordinated", "round-robin", "independent"]
-
-
-class JsonResult:
-    """A dataclass that the command line prints as JSON."""
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as `--format json` prints it."""
-        return dict(orjson.loads(orjson.dumps(self)))
+from msr_app.results import Cost, JsonResult, Strategy
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ import orjson
 from fastapi import FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
 
-from msr_app import __version__
 from msr_app.api import Model
 from msr_app.geocoding.lookup import find_address
 from msr_app.output.maps.page import live_map
@@ -19,6 +18,7 @@ from msr_app.service.errors import from_body, from_query, misdirected, refuse
 from msr_app.service.handlers import Desk, check_start
 from msr_app.service.requests import MapQuestion, PointsQuestion, Question
 from msr_app.service.settings import ServiceSettings
+from msr_app.version import VERSION
 from msr_core.errors import MsrError
 
 _ABOUT = (
@@ -38,7 +38,7 @@ def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
     credit = f"Streets and their names [{ROADS_CREDIT}]({ROADS_LICENCE_URL})."
     app = FastAPIOffline(
         title="msr",
-        version=__version__,
+        version=VERSION,
         description=" ".join([_ABOUT, *[ESTIMATED] * model.info.estimated, credit]),
         redoc_url=None,
         exception_handlers={MsrError: refuse, 404: misdirected, 405: misdirected},

@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from msr_app.geocoding.place import GeocoderError
 from msr_app.output.escaping import printable
-from msr_app.recommendation.results import Cost
+from msr_app.results import Cost
 from msr_app.service.requests import Question, Row
 from msr_core.errors import MsrError
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, cast
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, StrictFloat, StrictInt
 
 from msr_app.recommendation.query import DEFAULT_MAX_STOPS, Options
-from msr_app.recommendation.results import Cost, Strategy
+from msr_app.results import Cost, Strategy
 from msr_app.service.settings import ServiceSettings
 from msr_app.units import format_seconds, parse_seconds, parse_stops
 from msr_core.errors import MsrError

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from typing import get_args
 
 from msr_app.recommendation.query import DEFAULT_MAX_STOPS
-from msr_app.recommendation.results import Strategy
+from msr_app.results import Strategy
 from msr_core.errors import MsrError
 
 

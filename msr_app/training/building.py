@@ -14,18 +14,10 @@ from clustering.points import PointSet
 from ingest.dataset import Dataset
 from ingest.execution.workers import open_workers
 from ingest.settings import CleaningSettings, ReadOptions
-from msr_app import __version__
 from msr_app.api import Model
 from msr_app.model.info import ModelInfo
 from msr_app.model.model_file import check_model_path
-from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_MAX_STOPS
-from msr_app.training.drivers import best_drivers as rank_drivers
-from msr_app.training.driving import observed_driving
-from msr_app.training.ingesting import Inputs, opened
-from msr_app.training.kerbs import Kerbs
-from msr_app.training.learning import Learner
-from msr_app.training.selection import Selection, Span, Sweeper
-from msr_app.training.settings import (
+from msr_app.model.settings import (
     DEFAULT_POINTS,
     DEFAULT_RADIUS_M,
     MAX_POINTS,
@@ -33,8 +25,16 @@ from msr_app.training.settings import (
     BuildSettings,
     Clusterer,
 )
+from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_MAX_STOPS
+from msr_app.training.drivers import best_drivers as rank_drivers
+from msr_app.training.driving import observed_driving
+from msr_app.training.ingesting import Inputs, opened
+from msr_app.training.kerbs import Kerbs
+from msr_app.training.learning import Learner
+from msr_app.training.selection import Selection, Span, Sweeper
 from msr_app.training.sweeps import overview_of
 from msr_app.units import parse_metres
+from msr_app.version import VERSION
 from msr_core.errors import MsrError
 from msr_core.progress import Progress, silent
 from routing.engine.search.offline import grow_candidates
@@ -163,7 +163,7 @@ def _record(learner: Learner, point_set: PointSet, roads: str, asked: dict[str, 
             "give more days for better ones."
         )
     return ModelInfo(
-        msr_version=__version__,
+        msr_version=VERSION,
         tz=dataset.tz,
         days=learner.overview.days,
         sources=list(dataset.sources),

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from msr_app.model.settings import BuildSettings
 from msr_app.training.selection import Selection, Sweeper, content_key
-from msr_app.training.settings import BuildSettings
 from msr_core.arrays import Bools
 from msr_core.slots import epoch_seconds, slots_of
 

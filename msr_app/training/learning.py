@@ -11,10 +11,10 @@ from clustering.placement.screening import Survey
 from clustering.placement.sites import best_sites, density_peaks, kmeans_centres, spread_out
 from clustering.points import PointSet
 from clustering.rates.fitting import fit_estimated, fit_observed
+from msr_app.model.settings import PAPER_POINTS, BuildSettings, Clusterer
 from msr_app.training import sweeps
 from msr_app.training.kerbs import Kerbs
 from msr_app.training.selection import Selection, Sweeper
-from msr_app.training.settings import PAPER_POINTS, BuildSettings, Clusterer
 from msr_core.arrays import Bools
 from msr_core.errors import MsrError
 

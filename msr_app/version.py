@@ -1,0 +1,5 @@
+"""The installed version of msr."""
+
+from importlib.metadata import version
+
+VERSION = version("msr")
