@@ -5,7 +5,7 @@ import numpy as np
 import msr_app
 from benchmarks.harness import OUT, print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, san_francisco
-from msr_app.evaluation.report import sections
+from msr_app.evaluation.report.text import sections
 
 GREEDY = ("nearest", "likeliest", "chance-per-metre")
 

@@ -58,7 +58,8 @@ def evaluate(
       msr evaluate early.msr traces.csv --from 2008-05-28 --hours 18-19 --days weekdays --cabs 10,50,200
     """
     from msr_app.cli.wording import table
-    from msr_app.evaluation import report, running
+    from msr_app.evaluation import running
+    from msr_app.evaluation.report import text
 
     chosen = outputs.choose_format(Format, output_format, output, "--html")
     outputs.check_outputs(output, html, [model, *inputs])
@@ -88,8 +89,8 @@ def evaluate(
     if chosen is Format.JSON:
         outputs.put_json(found, output)
         return
-    lines = list(report.introduction(found))
-    for section in report.sections(found):
+    lines = list(text.introduction(found))
+    for section in text.sections(found):
         rows = table(section.rows, "<" + ">" * (len(section.rows[0]) - 1))
         lines += ["", section.title, *_wrapped(section.before), "", *(f"  {row}" for row in rows)]
         lines += ["", *_wrapped(section.after)] if section.after else []

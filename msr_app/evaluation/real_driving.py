@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from msr_app.evaluation.resampling import interval
-from msr_app.evaluation.results import DriverScore
+from msr_app.evaluation.scores import DriverScore
 from msr_core.arrays import Bools, Floats
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msr_app.evaluation.results import Interval
+from msr_app.evaluation.scores import Interval
 from msr_core.arrays import Bools, Floats
 
 _RESAMPLES = 200

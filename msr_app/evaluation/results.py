@@ -1,146 +1,59 @@
-"""What an evaluation finds. The fields are those of the JSON output, in metres and seconds."""
+"""The result of `evaluate`."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
-from msr_app.recommendation.results import JsonResult
-
-Interval = tuple[float, float] | None
-"""The middle 95% of a figure when the days are resampled; `None` where there are too few days."""
-
-OPTIMAL, NEAREST, LIKELIEST, PER_METRE, KMEANS = (
-    "optimal",
-    "nearest",
-    "likeliest",
-    "chance-per-metre",
-    "kmeans",
-)
-
-CAVEAT = (
-    "This is an offline estimate: no cab drove these routes. It leaves out radio dispatch, cabs competing for "
-    "the same passengers, and a map that may be newer than the traces. Routes are charged the whole limit when "
-    "their stops yield no fare, and get no credit for hails on the way; real drivers take a fare anywhere, and "
-    "their distance is measured along straight lines between fixes. So compare the rules with each other, and "
-    "read the drivers' figure as context."
-)
-
-
-@dataclass(frozen=True)
-class CalibrationBin:
-    """The passes whose predicted chances are alike."""
-
-    predicted: float
-    observed: float
-    passes: int
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """Predicted against observed chances."""
-
-    passes: int
-    predicted: float
-    observed: float
-    error: float
-    """The mean absolute error of a point's chance in a slot, weighted by its passes."""
-    sampling_error: float
-    """The `error` that chance alone would give, were every prediction true."""
-    brier_skill: float
-    """The share of the squared error that is saved over the best constant chance."""
-    coverage: float
-    """The share of the pick-ups that lie in the points' discs."""
-    bins: tuple[CalibrationBin, ...]
-
-
-@dataclass(frozen=True)
-class RuleScore:
-    """The routes of one rule, averaged over the starts."""
-
-    rule: str
-    expected_m: float
-    """Expected empty distance under the observed chances."""
-    expected_s: float
-    pickup_probability: float
-    promised_m: float
-    """The same under the model's own chances."""
-    promised_s: float
-    promised_probability: float
-    length_m: float
-    interval_m: Interval
-    saving: float
-    """The share of `expected_m` that the optimal routes save."""
-    saving_interval: Interval
-
-
-@dataclass(frozen=True)
-class DriverScore:
-    """What cabs really drove from the same starts, cut off at the limit."""
-
-    empty_m: float
-    empty_s: float
-    pickup_probability: float
-    """The chance of a fare within the limit."""
-    probability_within_route: float
-    """The chance of a fare within the length of the optimal route."""
-    interval_m: Interval
-
-
-@dataclass(frozen=True)
-class SlotScore:
-    """The main figures of one time slot."""
-
-    slot: str
-    hour: int
-    starts: int
-    passes: int
-    error: float
-    promised_m: float
-    expected_m: dict[str, float]
-    """By rule."""
-    drivers_m: float
-
-
-@dataclass(frozen=True)
-class FleetScore:
-    """A replay of real pick-ups, each of which only one cab can take."""
-
-    cabs: int
-    strategy: str
-    fares: int
-    empty_m: float
-    empty_m_per_fare: float | None
-    saving: float | None
-    """The share of round robin's `empty_m_per_fare` that this strategy saves."""
-    saving_interval: Interval
+from msr_app.evaluation.scores import KMEANS as KMEANS
+from msr_app.evaluation.scores import LIKELIEST as LIKELIEST
+from msr_app.evaluation.scores import NEAREST as NEAREST
+from msr_app.evaluation.scores import OPTIMAL as OPTIMAL
+from msr_app.evaluation.scores import PER_METRE as PER_METRE
+from msr_app.evaluation.scores import Findings
+from msr_app.evaluation.scores import FleetScore as FleetScore
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(JsonResult):
-    """How a model did on some days."""
+class Evaluation(Findings):
+    """How a model did on traces that it was not built from. Lengths are in metres and times in seconds.
 
-    days: tuple[str, ...]
-    overlapping_days: tuple[str, ...]
-    """Those that the model was built from."""
-    hours: tuple[int, ...] | None
-    estimated: bool
-    """Whether the model's chances come from trip records."""
-    max_stops: int
-    limit_m: float
-    starts: int
-    starts_off_map: int
-    """The sampled drop-offs that were left out."""
-    calibration: Calibration
-    routes: tuple[RuleScore, ...]
-    drivers: DriverScore
-    slots: tuple[SlotScore, ...]
-    fleet: tuple[FleetScore, ...]
-    fleet_hours: tuple[int, ...]
-    patience_s: float
-    caveat: str = CAVEAT
-    warnings: tuple[str, ...]
+    Attributes:
+        days: The local dates that were scored.
+        overlapping_days: Those on which the model saw the same cabs.
+        hours: The hours of the day that were scored; `None` is all.
+        estimated: Whether the model's probabilities come from trip records.
+        max_stops: The most stops on a route between points.
+        limit_m: Where a search for a fare is cut off.
+        starts: The real drop-offs that routes set out from.
+        starts_off_map: The sampled drop-offs that were left out.
+        calibration: The points' predicted against their observed probabilities.
+        routes: Each rule's routes, scored at their stops alone. The optimal route comes first.
+        drivers: What real cabs drove from the same starts, in straight lines between fixes.
+        slots: The main figures of each time slot.
+        fleet: A replay at the points, for each size of fleet and each strategy.
+        fleet_hours: The hours that were replayed.
+        patience_s: How long a replayed passenger stands there.
+        caveat: What the figures leave out.
+        warnings: What makes this evaluation less trustworthy than it could be.
+
+    Examples:
+        >>> import msr_app
+        >>> from sample_data.paths import FLEET
+        >>> found = msr_app.evaluate(msr_app.demo(), FLEET, since="2025-06-22", starts=50)
+        >>> found.overlapping_days
+        ('2025-06-22',)
+        >>> found.to_dict()["routes"][0]["rule"]
+        'optimal'
+    """
 
     def write_html(self, path: str | Path) -> None:
-        """Write the report as one self-contained page, with plots."""
-        from msr_app.evaluation.page import write_page
+        """Write the report as one self-contained page, with plots.
+
+        Args:
+            path: The file, which is written whole or not at all.
+
+        Raises:
+            MsrError: The file cannot be written.
+        """
+        from msr_app.evaluation.report.page import write_page
 
         write_page(self, path)

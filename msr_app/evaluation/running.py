@@ -13,21 +13,22 @@ from ingest.dataset import Dataset
 from ingest.execution.workers import open_workers
 from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.api import Model, load_model
-from msr_app.evaluation.calibration import calibrate, weighted_error
 from msr_app.evaluation.fleets import compare_fleets, shifts_of
-from msr_app.evaluation.observing import Observed, observe, passengers_of, sample_dropoffs
+from msr_app.evaluation.points.calibration import calibrate, weighted_error
+from msr_app.evaluation.points.observing import Observed, observe, passengers_of, sample_dropoffs
+from msr_app.evaluation.points.scoring import Scorer
 from msr_app.evaluation.real_driving import mean_up_to, score_drivers
 from msr_app.evaluation.resampling import resampled_days
-from msr_app.evaluation.results import OPTIMAL, Evaluation, SlotScore
+from msr_app.evaluation.results import Evaluation
 from msr_app.evaluation.rules import drive_all
-from msr_app.evaluation.scoring import Scorer
+from msr_app.evaluation.scores import OPTIMAL, SlotScore
 from msr_app.recommendation.fleet import FleetSettings
 from msr_app.recommendation.query import MAX_CABS, make_query
 from msr_app.training.ingesting import Inputs, opened
 from msr_app.training.selection import Selection, Span, Sweeper
 from msr_app.training.sweeps import overview_of
 from msr_app.units import parse_seconds
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress, silent
 from msr_core.slots import HOURS, slot_name
 
@@ -56,7 +57,40 @@ def evaluate(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Evaluation:
-    """Score a model on traces. The arguments are the flags of `msr evaluate`; `since` is `--from`."""
+    """Score a model on traces that it was not built from.
+
+    Args:
+        model: A model, or its file.
+        inputs: Traces with a status: a path, a list of paths, a DataFrame or an ingested `Dataset`.
+        since: The first local day to score.
+        until: The last local day to score.
+        hours: The hours to score, such as "7-10,22-2". The default is those that the model was built from.
+        days: "all", "weekdays" or "weekends".
+        stops: The stops on a route between points, such as "1-5".
+        limit: Where a search for a fare is cut off: metres, or text such as "10km".
+        starts: How many real drop-offs to start from.
+        cabs: The sizes of fleets to replay, in `hours` or else in the busiest hour.
+        patience: How long a replayed passenger stands there: seconds, or text such as "5min".
+        fleet_settings: How the replayed cabs are coordinated.
+        reading: How to read raw files.
+        cleaning: How to clean them, which should be as for the model.
+        scheduler: The address of a Dask scheduler to run on.
+        progress: Called with the name of a step, the units done and the units in all.
+
+    Returns:
+        The scores, in metres and seconds.
+
+    Raises:
+        MsrError: An argument is out of range, the inputs are trip records, or they hold nothing to score.
+
+    Examples:
+        >>> import msr_app
+        >>> from sample_data.paths import FLEET, TOWN
+        >>> model = msr_app.build(FLEET, roads=TOWN, until="2025-06-15")
+        >>> found = msr_app.evaluate(model, FLEET, since="2025-06-16", starts=200)
+        >>> len(found.days), found.overlapping_days
+        (7, ())
+    """
     model = model if isinstance(model, Model) else load_model(model)
     span, patience_s = Span.parse(since, until, hours), parse_seconds(patience, "--patience")
     span = replace(span, hours=span.hours or tuple(model.info.settings["hours"] or ()) or None)
@@ -144,11 +178,15 @@ def evaluate(
 
 def _check(days: str, starts: int, cabs: Sequence[int]) -> None:
     if days not in _WEEKEND:
-        raise MsrError(f"--days {days!r} is unknown. Choose from {', '.join(_WEEKEND)}.")
+        raise MsrError(Option("days", days), f" is unknown. Choose from {', '.join(_WEEKEND)}.")
     if starts not in range(1, _MAX_STARTS + 1):
-        raise MsrError(f"--starts {starts!r} is out of range. Give a whole number from 1 to {_MAX_STARTS:,}.")
+        raise MsrError(
+            Option("starts", starts), f" is out of range. Give a whole number from 1 to {_MAX_STARTS:,}."
+        )
     if not isinstance(cabs, Sequence) or any(size not in range(1, MAX_CABS + 1) for size in cabs):
-        raise MsrError(f"--cabs takes a list of fleet sizes from 1 to {MAX_CABS}, such as 10,50,200.")
+        raise MsrError(
+            Option("cabs"), f" takes a list of fleet sizes from 1 to {MAX_CABS}, such as 10,50,200."
+        )
 
 
 def _busiest_hour(observed: Observed) -> tuple[int]:

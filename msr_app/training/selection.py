@@ -16,7 +16,7 @@ from clustering.passes.passes import VACANT_COLUMNS
 from ingest.dataset import Dataset
 from msr_app.units import parse_date, parse_hours
 from msr_core.arrays import Bools, Floats, Ints
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress
 from msr_core.slots import HOURS, clock_hours, day_number, slots_of
 from msr_core.threads import Workers
@@ -38,7 +38,12 @@ class Span:
         first = None if since is None else parse_date(since, "--from")
         last = None if until is None else parse_date(until, "--until")
         if first and last and first > last:
-            raise MsrError(f"--from {first} is after --until {last}. Swap them.")
+            raise MsrError(
+                Option("since", str(first), "--from"),
+                " is after ",
+                Option("until", str(last)),
+                ". Swap them.",
+            )
         return cls(first, last, None if hours is None else parse_hours(str(hours)))
 
 
@@ -92,7 +97,7 @@ class Selection:
         return frame[frame["hail"] != "dispatch"]
 
     def vacant(self, partition: int) -> tuple[pd.DataFrame, Ints, Bools]:
-        """Vacant driving left whole, so that no visit is cut in two, with its clock hours and selection."""
+        """Vacant driving left whole, so that no pass is cut in two, with its clock hours and selection."""
         frame = self.read("vacant", partition, VACANT_COLUMNS)
         if self.any_dispatched:
             # Both tables list a partition's fares in the same order.
@@ -109,7 +114,13 @@ class Selection:
         first, last = (moment.astimezone(ZoneInfo(self.tz)) for moment in self.dataset.period)
         return MsrError(
             f"No street or stand pick-ups fall in the chosen days and hours. The data runs from "
-            f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} ({self.tz}): change --from, --until or --hours."
+            f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} ({self.tz}): change ",
+            Option("since", flag="--from"),
+            ", ",
+            Option("until"),
+            " or ",
+            Option("hours"),
+            ".",
         )
 
 

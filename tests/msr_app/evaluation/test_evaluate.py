@@ -98,7 +98,7 @@ def test_one_day_gives_no_intervals_and_says_so(early, town_data):
 def test_what_cannot_be_scored_is_refused(early, town_data):
     with pytest.raises(msr_app.MsrError, match="no vacant driving"):
         msr_app.evaluate(early, town_data.read("pickups").dropna().drop(columns=["cab", "hail"]))
-    with pytest.raises(msr_app.MsrError, match="change --from"):
+    with pytest.raises(msr_app.MsrError, match="change `since`"):
         msr_app.evaluate(early, town_data, since="2030-01-01")
 
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from msr_app.evaluation.calibration import calibrate
-from msr_app.evaluation.observing import Observed
+from msr_app.evaluation.points.calibration import calibrate
+from msr_app.evaluation.points.observing import Observed
+from msr_app.evaluation.points.scoring import expect
 from msr_app.evaluation.real_driving import mean_up_to
 from msr_app.evaluation.replay import City, Replay, Shift
 from msr_app.evaluation.resampling import resampled_days
 from msr_app.evaluation.rules import GREEDY, Driven, greedy_routes
-from msr_app.evaluation.scoring import expect
 from msr_app.recommendation.query import make_query
 from sample_data.paths import START, TIME
 
@@ -62,7 +62,9 @@ def test_resampling_keeps_the_number_of_each_kind_of_day():
 def test_a_slot_with_no_pass_is_scored_with_the_points_other_slots():
     passes = np.zeros((1, 24, 1))
     passes[0, [8, 9]] = 10
-    chances = Observed(np.array([0]), passes, passes * (np.arange(24) == 8)[:, None] / 2).chances(np.ones(1))
+    chances = Observed(np.array([0]), passes, passes * (np.arange(24) == 8)[:, None] / 2).probabilities(
+        np.ones(1)
+    )
     assert chances[[8, 9, 10], 0].tolist() == [0.5, 0, 0.25]
 
 

@@ -1,13 +1,13 @@
-"""Score routes with the chances that were observed."""
+"""Score routes with the probabilities that were observed."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from msr_app.evaluation.observing import Observed
+from msr_app.evaluation.points.observing import Observed
 from msr_app.evaluation.resampling import interval, resampled_days
-from msr_app.evaluation.results import OPTIMAL, RuleScore
 from msr_app.evaluation.rules import Driven
+from msr_app.evaluation.scores import OPTIMAL, RuleScore
 from msr_core.arrays import Floats, Ints
 
 
@@ -19,10 +19,10 @@ class Expected(NamedTuple):
     probability: Floats
 
 
-def expect(driven: Driven, chances: Floats, limit_m: float, pace_s_per_m: float) -> Expected:
-    """The paper's PTD, given a chance for each stop. With no fare, the rest of the limit is driven at `pace`."""
-    vacant = np.cumprod(1 - chances, axis=1)
-    first_fare = chances * np.column_stack([np.ones(len(chances)), vacant[:, :-1]])
+def expect(driven: Driven, probabilities: Floats, limit_m: float, pace_s_per_m: float) -> Expected:
+    """The paper's PTD, given a probability for each stop. With no fare, the rest of the limit is driven at `pace`."""
+    vacant = np.cumprod(1 - probabilities, axis=1)
+    first_fare = probabilities * np.column_stack([np.ones(len(probabilities)), vacant[:, :-1]])
     limit_s = driven.seconds[:, -1] + (limit_m - driven.metres[:, -1]) * pace_s_per_m
     return Expected(
         (first_fare * driven.metres).sum(axis=1) + vacant[:, -1] * limit_m,
@@ -53,16 +53,19 @@ class Scorer:
         }
 
     def _score(self, day_weights: Floats) -> dict[str, Expected]:
-        chances = self._observed.chances(day_weights)
+        probabilities = self._observed.probabilities(day_weights)
         return {
             rule: expect(
-                each, chances[self._slots[:, None], each.stops] * (each.stops >= 0), self._limit_m, self._pace
+                each,
+                probabilities[self._slots[:, None], each.stops] * (each.stops >= 0),
+                self._limit_m,
+                self._pace,
             )
             for rule, each in self._routes.items()
         }
 
     def summary(self) -> tuple[RuleScore, ...]:
-        """The means, with intervals that resample both the starts and the chances by day."""
+        """The means, with intervals that resample both the starts and the probabilities by day."""
         resampled: dict[str, list[float]] = {rule: [] for rule in self._routes}
         for weights in resampled_days(self._observed.weekend):
             if weights[self._days].any():

@@ -6,8 +6,8 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from msr_app.evaluation.report import RULE_NAMES
-from msr_app.evaluation.results import OPTIMAL, Evaluation
+from msr_app.evaluation.report.text import RULE_NAMES
+from msr_app.evaluation.scores import OPTIMAL, Findings
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#e69f00", "#cc79a7", "#009e73", "#d55e00")
@@ -27,7 +27,7 @@ def _svg(axes: Axes) -> bytes:
     return stream.getvalue()
 
 
-def calibration_plot(found: Evaluation) -> bytes:
+def calibration_plot(found: Findings) -> bytes:
     """Observed against predicted chances, each dot's area growing with its passes."""
     axes, bins = _axes(), found.calibration.bins
     predicted, observed = [each.predicted for each in bins], [each.observed for each in bins]
@@ -40,7 +40,7 @@ def calibration_plot(found: Evaluation) -> bytes:
     return _svg(axes)
 
 
-def rules_plot(found: Evaluation) -> bytes:
+def rules_plot(found: Findings) -> bytes:
     """Each rule's expected empty distance, with its interval."""
     axes = _axes(2.8)
     bars = [(RULE_NAMES[each.rule], each.expected_m, each.interval_m) for each in found.routes]
@@ -54,7 +54,7 @@ def rules_plot(found: Evaluation) -> bytes:
     return _svg(axes)
 
 
-def hours_plot(found: Evaluation, kind: str) -> bytes | None:
+def hours_plot(found: Findings, kind: str) -> bytes | None:
     """Expected empty distance through a `weekday` or a `weekend` day, if several of its hours were scored."""
     slots = [each for each in found.slots if each.slot.startswith(kind)]
     if len(slots) < 2:
@@ -76,7 +76,7 @@ def hours_plot(found: Evaluation, kind: str) -> bytes | None:
     return _svg(axes)
 
 
-def fleet_plot(found: Evaluation) -> bytes:
+def fleet_plot(found: Findings) -> bytes:
     """Empty distance per fare, by size of fleet and strategy."""
     axes = _axes(3.0)
     sizes = list(dict.fromkeys(each.cabs for each in found.fleet))

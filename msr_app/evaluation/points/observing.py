@@ -36,7 +36,7 @@ class Observed:
         )
         return passes, hails
 
-    def chances(self, day_weights: Floats) -> Floats:
+    def probabilities(self, day_weights: Floats) -> Floats:
         """Hails per pass, unsmoothed. Where a slot saw no pass, the point's rate over the other slots."""
         passes, hails = self.by_slot(day_weights)
         overall = hails.sum(axis=0) / np.maximum(passes.sum(axis=0), 1)

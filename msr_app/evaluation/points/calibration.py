@@ -1,16 +1,16 @@
-"""Predicted against observed chances."""
+"""Predicted against observed probabilities."""
 
 import numpy as np
 from scipy.stats import binom
 
-from msr_app.evaluation.results import Calibration, CalibrationBin
+from msr_app.evaluation.scores import Calibration, CalibrationBin
 from msr_core.arrays import Floats
 
 _BIN_EDGES = (0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
 
 
 def weighted_error(predicted: Floats, passes: Floats, hails: Floats) -> float:
-    """The mean absolute error of the chances, weighted by passes."""
+    """The mean absolute error of the probabilities, weighted by passes."""
     return float(np.abs(predicted * passes - hails).sum() / max(passes.sum(), 1))
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from jinja2 import Environment
 
-from msr_app.evaluation import plots
-from msr_app.evaluation.report import introduction, sections
-from msr_app.evaluation.results import Evaluation
+from msr_app.evaluation.report import plots
+from msr_app.evaluation.report.text import introduction, sections
+from msr_app.evaluation.scores import Findings
 from msr_core.atomic import replacing
 
 
-def write_page(found: Evaluation, path: str | Path) -> None:
+def write_page(found: Findings, path: str | Path) -> None:
     """Write the page, whole or not at all."""
     drawn: dict[str, dict[str, bytes | None]] = {
         "Calibration": {"Observed against predicted chances": plots.calibration_plot(found)},

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from msr_app.evaluation.results import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_METRE, Evaluation, Interval
+from msr_app.evaluation.scores import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_METRE, Findings, Interval
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.units import format_hours, format_metres, format_seconds
 
@@ -25,15 +25,16 @@ class Section:
     after: list[str] = field(default_factory=list)
 
 
-def introduction(found: Evaluation) -> list[str]:
+def introduction(found: Findings) -> list[str]:
     """What was evaluated."""
-    days = f"{len(found.days)} day{'s' * (len(found.days) > 1)}, {found.days[0]} to {found.days[-1]}"
+    first, last = found.days[0], found.days[-1]
+    days = first if first == last else f"{len(found.days)} days, {first} to {last}"
     seen = f"{len(found.overlapping_days)} of them" if found.overlapping_days else "none of them"
     lines = [f"{days}, {format_hours(found.hours)}; the model was built from {seen}."]
     return lines + ([ESTIMATED] if found.estimated else [])
 
 
-def sections(found: Evaluation) -> list[Section]:
+def sections(found: Findings) -> list[Section]:
     """The findings."""
     return [_chances(found), _routes(found), *([_fleet(found)] if found.fleet else [])]
 
@@ -50,7 +51,7 @@ def _saving(share: float | None, bounds: Interval) -> str:
     )
 
 
-def _chances(found: Evaluation) -> Section:
+def _chances(found: Findings) -> Section:
     fit = found.calibration
     return Section(
         "Calibration",
@@ -67,7 +68,7 @@ def _chances(found: Evaluation) -> Section:
     )
 
 
-def _routes(found: Evaluation) -> Section:
+def _routes(found: Findings) -> Section:
     best, real = found.routes[0], found.drivers
     rows = [["Rule", "Empty m", "95% interval", "Empty time", "Fare", "Optimal saves"]]
     for rule in found.routes:
@@ -99,7 +100,7 @@ def _routes(found: Evaluation) -> Section:
     )
 
 
-def _fleet(found: Evaluation) -> Section:
+def _fleet(found: Findings) -> Section:
     rows = [["Fleet", "Fares", "Empty m per fare", "Saves over round robin"]]
     rows += [
         [

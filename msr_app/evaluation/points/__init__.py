@@ -1,0 +1,1 @@
+"""Score the pick-up points and the routes between them, as the paper does."""
