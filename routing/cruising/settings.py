@@ -1,0 +1,25 @@
+"""The settings of the street-level planner."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class CruiseSettings:
+    """How a cruise is searched for. The penalties steer the search, and are in no printed cost."""
+
+    width: int = 100
+    """How many walks the search holds at the start. It holds fewer as their cabs find fares."""
+    per_state: int = 2
+    """How many of them may be on one edge."""
+    stride_m: float = 100.0
+    """How far the walks advance between two selections: about a block."""
+    turn_m: float = 20.0
+    """A turn must save a cab that is still empty this much driving, or as long as that takes."""
+    turn_round_m: float = 400.0
+    """The same for turning round."""
+    still_empty: float = 0.01
+    """A cruise ends once a smaller share of cabs would be empty."""
+    sharpness: int = 3
+    """The guide's driver prefers a turn by its cost to the power of -2 ** sharpness."""
+    sweeps: int = 16
+    """How often the guide's values are updated. Each sweep looks about one turn further ahead."""
