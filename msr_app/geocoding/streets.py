@@ -1,33 +1,20 @@
 """Find a junction or a street among a model's own names."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
-from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
 from msr_app.api import Model
+from msr_app.geocoding.names import name_index
 from msr_app.geocoding.place import AddressSettings, Place
 from msr_app.geocoding.spelling import Words, street_pairs, words_of
 from msr_app.units import format_metres
 from msr_core.arrays import Ints
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
 from msr_core.projection import great_circle_m
 
-# Words that so many names hold, such as "Street", say nothing about which one is meant.
-_MOST_STREETS = 25
 _CHOICES_SHOWN = 5
-
-
-@lru_cache(1)
-def _index(names: tuple[str, ...]) -> dict[Words, list[int]]:
-    """The names that read the same, by their words."""
-    index: dict[Words, list[int]] = {}
-    for number, name in enumerate(names):
-        if words := words_of(name):
-            index.setdefault(words, []).append(number)
-    return index
 
 
 class Streets:
@@ -35,7 +22,7 @@ class Streets:
 
     def __init__(self, model: Model, settings: AddressSettings) -> None:
         self._model, self._network, self._settings = model, model.network, settings
-        self._index = _index(model.network.names)
+        self._names = name_index(model.network.names)
 
     def find(self, address: str) -> Place | None:
         """The junction of two streets, a pick-up point by its name, or the middle of one street."""
@@ -49,36 +36,24 @@ class Streets:
         """Why the model's streets did not match, where it can be told."""
         readings: list[Sequence[str]] = [*street_pairs(address)] or [[address]]
         unknown = min(
-            ([part for part in each if not self._meant(words_of(part))] for each in readings), key=len
+            ([part for part in each if not self._names.meant(words_of(part))] for each in readings), key=len
         )
         if not unknown and len(readings[0]) == 2:
             return " Streets of both names are in the model, but do not meet there."
-        spelt = {" ".join(words): words for words in self._index}
-        similar = [
-            self._name(spelt[match])
-            for part in unknown or [address]
-            for match in get_close_matches(" ".join(words_of(part)), spelt, 2, cutoff=0.7)
-        ]
-        return f" Its nearest names: {', '.join(similar)}." if similar else ""
-
-    def _name(self, street: Words) -> str:
-        return self._network.names[self._index[street][0]]
+        return self._names.nearest(unknown or [address])
 
     def _nodes(self, street: Words) -> Ints:
-        return np.unique(np.concatenate([self._network.nodes_on(name) for name in self._index[street]]))
-
-    def _meant(self, words: Words) -> list[Words]:
-        """The streets whose names hold all of these words."""
-        found = [street for street in self._index if words and set(words) <= set(street)]
-        return found if len(found) <= _MOST_STREETS else [street for street in found if street == words]
+        return np.unique(
+            np.concatenate([self._network.nodes_on(name) for name in self._names.positions[street]])
+        )
 
     def _junction(self, first: Words, second: Words, address: str) -> Place | None:
         """Of the streets that meet, those whose names need the fewest words added are meant."""
-        pairs = list(product(self._meant(first), self._meant(second)))
+        pairs = list(product(self._names.meant(first), self._names.meant(second)))
         nodes = {street: self._nodes(street) for street in {street for pair in pairs for street in pair}}
         for length in sorted({len(one + other) for one, other in pairs}):
             places = [
-                self._place(f"{self._name(one)} & {self._name(other)}", node)
+                self._place(f"{self._names.spelt(one)} & {self._names.spelt(other)}", node)
                 for one, other in pairs
                 if len(one + other) == length and one != other
                 for node in self._meetings(nodes[one], nodes[other])
@@ -110,27 +85,30 @@ class Streets:
         )
         raise MsrError(
             f"The address {address!r} fits {len(apart)} places: {choices}. "
-            "Write the streets' names in full, or give the location with --at."
+            "Write the streets' names in full, or give the location with ",
+            Option("at"),
+            ".",
         )
 
     def _point(self, words: Words) -> Place | None:
         """A point is named for the nearest streets, which need not meet."""
         for name, node in zip(self._model.names, self._model.nodes, strict=True):
-            if words and words_of(name) == words and words not in self._index:
+            if words and words_of(name) == words and words not in self._names.positions:
                 return self._place(name, node)
         return None
 
     def _street(self, words: Words) -> Place | None:
-        if words not in self._index or not len(nodes := self._nodes(words)):
+        if words not in self._names.positions or not len(nodes := self._nodes(words)):
             return None
         lat, lon = self._network.lat[nodes], self._network.lon[nodes]
         middle = int(great_circle_m(lat, lon, np.median(lat), np.median(lon)).argmin())
         reach_m = float(great_circle_m(lat, lon, lat[middle], lon[middle]).max())
-        caution = (
-            f"{self._name(words)} reaches {format_metres(reach_m)} from its middle, which was taken. "
+        warning = (
+            f"{self._names.spelt(words)} reaches {format_metres(reach_m)} from its middle, which was taken. "
             "Add a cross street after '&'."
         )
-        return self._place(self._name(words), nodes[middle], *[caution] * (reach_m > self._settings.apart_m))
+        warnings = [warning] if reach_m > self._settings.apart_m else []
+        return self._place(self._names.spelt(words), nodes[middle], *warnings)
 
     def _place(self, name: str, node: int, *warnings: str) -> Place:
         return Place(name, float(self._network.lat[node]), float(self._network.lon[node]), "model", warnings)
