@@ -3,19 +3,42 @@
 from msr_app.api import Model
 from msr_app.geocoding.place import AddressSettings, GeocoderError, Place
 from msr_app.geocoding.streets import Streets
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
 
 # Nominatim's own limit.
 _LONGEST_ADDRESS = 255
-_FIX = 'Name two streets that meet, as in "Market St & 5th St", or give the location with --at'
+_FIX = (' Name two streets that meet, as in "Market St & 5th St", or give the location with ', Option("at"))
 
 
 def find_address(model: Model, address: str, *, settings: AddressSettings | None = None) -> Place:
-    """Look in the model's street names, which needs no network, and then ask Nominatim within the map."""
+    """Find the place on a model's map that an address means.
+
+    The model's own street names come first, which needs no network. Any other address is sent to Nominatim.
+
+    Args:
+        model: The city to look in.
+        address: Two streets that meet, one street, a pick-up point's name, or anything that Nominatim knows.
+            Case, accents and the usual abbreviations do not matter.
+        settings: How streets are matched, and which server is asked.
+
+    Returns:
+        The place, in WGS84 degrees, with any warning about how the address was read.
+
+    Raises:
+        GeocoderError: Nominatim was needed, and gave no answer.
+        MsrError: The address is empty, fits several places, or fits none on the map.
+
+    Examples:
+        >>> import msr_app
+        >>> msr_app.find_address(msr_app.demo(), "fiddler st and market rd").name
+        'Fiddler Street & Market Road'
+    """
     settings = settings or AddressSettings()
     address = " ".join(address.encode(errors="replace").decode().split())
     if not 0 < len(address) <= _LONGEST_ADDRESS:
-        raise MsrError(f"--address takes 1 to {_LONGEST_ADDRESS} characters, not {len(address)}. {_FIX}.")
+        raise MsrError(
+            Option("address"), f" takes 1 to {_LONGEST_ADDRESS} characters, not {len(address)}.", *_FIX, "."
+        )
     streets = Streets(model, settings)
     if place := streets.find(address):
         return place
@@ -27,10 +50,12 @@ def find_address(model: Model, address: str, *, settings: AddressSettings | None
         matches = search(address, model.network.bounds, settings)
     except GeocoderError as error:
         raise GeocoderError(
-            f"{unknown}, and {error}.{streets.hint(address)} {_FIX}, or another server in MSR_NOMINATIM_URL."
+            f"{unknown}, and {error}.{streets.hint(address)}",
+            *_FIX,
+            ", or another server in MSR_NOMINATIM_URL.",
         ) from error
     for place in matches:
         if model.snapper.snap(place.lat, place.lon).edge[0] >= 0:
             return place
     found = f"only {matches[0].name}, which is far from the map" if matches else "nothing in the map's area"
-    raise MsrError(f"{unknown}, and Nominatim finds {found}.{streets.hint(address)} {_FIX}.")
+    raise MsrError(f"{unknown}, and Nominatim finds {found}.{streets.hint(address)}", *_FIX, ".")

@@ -15,8 +15,8 @@ from geopy.adapters import RequestsAdapter
 from geopy.exc import GeocoderParseError, GeocoderTimedOut, GeocoderUnavailable, GeopyError
 from geopy.geocoders import Nominatim
 
-from msr_app import __version__
 from msr_app.geocoding.place import AddressSettings, GeocoderError, Place
+from msr_app.version import VERSION
 from msr_core.atomic import replacing
 from msr_core.errors import MsrError
 from routing.roads.geometry import Bounds
@@ -79,7 +79,7 @@ def _ask(address: str, bounds: Bounds, settings: AddressSettings) -> list[Place]
     try:
         server = urlsplit(url.rstrip("/").removesuffix("/search"))
         geocoder = Nominatim(
-            user_agent=f"msr/{__version__} (taxi route recommendation)",
+            user_agent=f"msr/{VERSION} (taxi route recommendation)",
             scheme=server.scheme or "none",
             domain=server.netloc + server.path,
             timeout=settings.timeout_s,

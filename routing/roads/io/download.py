@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from platformdirs import user_cache_path
 
+from msr_core.errors import Option
 from msr_core.projection import METRES_PER_DEGREE, Plane
 from routing.roads.errors import RoadsError
 from routing.roads.geometry import Bounds, checked_bounds
@@ -19,7 +20,7 @@ from routing.roads.network import RoadNetwork
 
 Answer = TypeVar("Answer")
 
-_USE_A_FILE = "give a map file with --roads (OSM PBF, OSM XML or GraphML)"
+_USE_A_FILE = ("give a map file with ", Option("roads"), " (OSM PBF, OSM XML or GraphML).")
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 
 
@@ -62,7 +63,9 @@ def download_roads(
     box = None if bounds is None else checked_bounds(bounds)
     place = " ".join((place or "").split())
     if not place and not box:
-        raise RoadsError(f"There is no area to download. Name a place with --place, or {_USE_A_FILE}.")
+        raise RoadsError(
+            "There is no area to download. Name one with ", Option("place"), ", or ", *_USE_A_FILE
+        )
     servers = settings.overpass_url, settings.nominatim_url if place else None
     file = cache.cache_file(
         Path(settings.cache_dir).expanduser(), place.casefold(), box and tuple(box), servers
@@ -108,8 +111,10 @@ def _check_size(area: Any, largest_km2: float) -> None:
     km2 = area.area * METRES_PER_DEGREE * Plane.around(area.centroid.y, area.centroid.x).east_m / 1e6
     if km2 > largest_km2:
         raise RoadsError(
-            f"The area to download covers {km2:,.0f} km², over the limit of {largest_km2:,.0f}. Name a city "
-            f"with --place, or {_USE_A_FILE}."
+            f"The area to download covers {km2:,.0f} km², over the limit of {largest_km2:,.0f}. Name a city with ",
+            Option("place"),
+            ", or ",
+            *_USE_A_FILE,
         )
 
 
@@ -119,7 +124,7 @@ def _ask(request: Callable[[], Answer], url: str, variable: str, settings: Downl
 
     from routing.roads.io.overpass import IncompleteAnswerError
 
-    fix = f"name another server in {variable}, or {_USE_A_FILE}."
+    fix = (f"name another server in {variable}, or ", *_USE_A_FILE)
     attempt = 0
     while True:
         attempt += 1
@@ -132,7 +137,7 @@ def _ask(request: Callable[[], Answer], url: str, variable: str, settings: Downl
             response: Any = error.response
             fault = f"answered HTTP {response.status_code}"
             if response.status_code not in _WORTH_RETRYING:
-                raise RoadsError(f"The server {url} {fault}. Check its address, {fix}") from error
+                raise RoadsError(f"The server {url} {fault}. Check its address, ", *fix) from error
             if (asked := response.headers.get("Retry-After", "")).isdecimal():
                 pause_s = int(asked)
         except requests.ReadTimeout:
@@ -142,12 +147,13 @@ def _ask(request: Callable[[], Answer], url: str, variable: str, settings: Downl
         except OSError as error:
             raise RoadsError(
                 f"Cannot reach {url} to download the roads: this computer may be offline. "
-                f"Check the connection, {fix}"
+                "Check the connection, ",
+                *fix,
             ) from error
         except (ValueError, LookupError, TypeError) as error:
             raise RoadsError(
-                f"The server {url} did not answer with map data. Check its address, {fix}"
+                f"The server {url} did not answer with map data. Check its address, ", *fix
             ) from error
         if attempt >= settings.attempts:
-            raise RoadsError(f"The server {url} {fault} (attempts: {attempt}). Try again later, {fix}")
+            raise RoadsError(f"The server {url} {fault} (attempts: {attempt}). Try again later, ", *fix)
         time.sleep(min(pause_s, settings.longest_pause_s))

@@ -1,108 +1,97 @@
-"""Read the GraphML that osmnx saves."""
+"""Read an osmnx graph, from memory or from the GraphML that osmnx saves."""
 
 import ast
 import math
-from collections.abc import Iterator
+import warnings
+from collections.abc import Hashable, Iterator, Mapping
 from functools import lru_cache
 from itertools import product
-from typing import IO
-from xml.etree.ElementTree import iterparse
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import shapely
 
 from routing.roads.errors import RoadsError
 from routing.roads.io.assembly import Link
 from routing.roads.io.tags import ACCESS_KEYS, WAY_KEYS, Road, Tags, directions, road_of
 
-_Data = dict[str, str]
+_Point = tuple[float, float]
 _WAY_KEYS = frozenset(WAY_KEYS) - {"oneway"}
 _WGS84 = ("epsg:4326", "+init=epsg:4326", "wgs84")
 
 
-def graphml_links(stream: IO[bytes], origin: str) -> list[Link]:
+def read_graphml(path: Path) -> Any:
+    """The networkx graph of an uncompressed file. Raises ValueError if it is not sound."""
+    try:
+        with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
+            # Without a key, a parallel edge is added even where the file repeats its id.
+            return nx.read_graphml(stream, edge_key_type=lambda _: None, force_multigraph=True)
+    except nx.NetworkXError as error:
+        raise ValueError(error) from error
+
+
+def graph_links(graph: Any, origin: str) -> list[Link]:
     """The edges that a taxi may drive."""
-    graph, nodes, edges = _parse(stream)
+    # networkx makes up a bare node where an edge names one that a clipped file lacks.
+    nodes = {node: data for node, data in graph.nodes(data=True) if data} or graph.nodes
     places = {node: _place(node, data, origin) for node, data in nodes.items()}
+    edges = [edge for edge in graph.edges(data=True) if edge[0] in places and edge[1] in places]
     untagged = not any("highway" in data for _, _, data in edges)
     roads: dict[tuple[tuple[str, str], ...], Road | None] = {}
     links = []
-    for source, target, data in edges:
+    for source, target, values in edges:
+        data = _as_text(values)
         tags = tuple([item for item in data.items() if item[0] in _WAY_KEYS])
         if tags not in roads:
             roads[tags] = _merged_road(dict(tags) | ({"highway": "road"} if untagged else {}))
-        road = roads[tags]
-        if road is None or source not in places or target not in places or _against_the_flow(data):
+        if (road := roads[tags]) is None or _against_the_flow(data):
             continue
         two_way = data.get("oneway", "").lower() not in ("true", "yes", "1")
-        undirected = graph["edgedefault"] == "undirected"
-        if undirected and (data.get("to"), data.get("from")) == (source, target):
+        if not graph.is_directed() and (data.get("to"), data.get("from")) == (str(source), str(target)):
             source, target = target, source
-        x, y = _line(data.get("geometry", ""), places[source], places[target])
+        x, y = zip(*_line(values.get("geometry"), places[source], places[target]), strict=True)
         backward_kmh = road.backward_kmh if data.get("reversed") == "True" else None
         kmh = backward_kmh or road.forward_kmh or road.backward_kmh or 0.0
-        link = Link(source, target, y, x, *road[:3], kmh, two_way, _number(data.get("length", "")))
+        link = Link(source, target, y, x, *road[:3], kmh, two_way, _number(data.get("length")))
         links.append(link)
-        if undirected and two_way:
+        if two_way and not graph.is_directed():
             links.append(link._replace(source=target, target=source, lat=y[::-1], lon=x[::-1]))
-    crs = graph.get("crs", _WGS84[0])
+    crs = str(graph.graph.get("crs") or _WGS84[0])
     return links if crs.lower() in _WGS84 else _in_degrees(links, crs, origin)
 
 
-def _parse(stream: IO[bytes]) -> tuple[_Data, dict[str, _Data], list[tuple[str, str, _Data]]]:
-    keys: dict[str | None, str] = {}
-    graph, nodes, edges = {"edgedefault": "directed"}, {}, []
-    for _, element in iterparse(stream):
-        tag = element.tag
-        if tag.endswith("data"):
-            continue
-        kind = tag.rpartition("}")[2]
-        if kind == "key":
-            keys[element.get("id")] = element.get("attr.name", "")
-        elif kind in ("edge", "node", "graph"):
-            data = {keys.get(child.get("key"), ""): child.text for child in element if child.text}
-            if kind == "edge":
-                edges.append((element.get("source", ""), element.get("target", ""), data))
-            elif kind == "node":
-                nodes[element.get("id", "")] = data
-            else:
-                graph |= data | element.attrib
-            element.clear()
-    return graph, nodes, edges
+def _as_text(values: Mapping[str, Any]) -> dict[str, str]:
+    """An edge's attributes as a file holds them. A graph made from a table has NaN for a missing one."""
+    texts = ((key, str(value)) for key, value in values.items() if key != "geometry" and value is not None)
+    return {key: text for key, text in texts if text not in ("", "nan")}
 
 
-def _number(text: str) -> float:
+def _number(value: Any) -> float:
     try:
-        return float(text)
-    except ValueError:
+        return float(value)
+    except (TypeError, ValueError):
         return math.nan
 
 
-def _place(node: str, data: _Data, origin: str) -> tuple[float, float]:
-    x, y = _number(data.get("x", "")), _number(data.get("y", ""))
+def _place(node: Hashable, data: Mapping[str, Any], origin: str) -> _Point:
+    x, y = _number(data.get("x")), _number(data.get("y"))
     if not math.isfinite(x + y):
-        raise RoadsError(
-            f"The node {node!r} of {origin} has no numeric x and y. Save the graph with `osmnx.save_graphml`."
-        )
+        raise RoadsError(f"{origin} has no numeric x and y on its node {node!r}. Make the graph with osmnx.")
     return x, y
 
 
-def _line(wkt: str, start: tuple[float, float], end: tuple[float, float]) -> tuple[list[float], list[float]]:
+def _line(geometry: Any, start: _Point, end: _Point) -> list[_Point]:
     """The x and y of an edge from start to end; a straight line if it has no geometry that can be read."""
-    try:
-        inner = (
-            [(float(p[0]), float(p[1])) for p in map(str.split, wkt[wkt.index("(") + 1 : -1].split(","))]
-            if wkt
-            else []
-        )
-    except (ValueError, IndexError):
-        inner = []
-    if len(inner) < 3:
-        return [start[0], end[0]], [start[1], end[1]]
-    if math.dist(inner[0], start) > math.dist(inner[-1], start):
+    if isinstance(geometry, str):
+        geometry = shapely.from_wkt(geometry, on_invalid="ignore")
+    inner = shapely.get_coordinates(geometry).tolist() if isinstance(geometry, shapely.LineString) else []
+    if inner and math.dist(inner[0], start) > math.dist(inner[-1], start):
         inner.reverse()
-    x, y = zip(start, *inner[1:-1], end, strict=True)
-    return list(x), list(y)
+    return [start, *inner[1:-1], end]
 
 
-def _against_the_flow(data: _Data) -> bool:
+def _against_the_flow(data: Tags) -> bool:
     """Whether osmnx made this edge up, by taking a motorway or a circular junction for a two-way road."""
     if data.get("reversed") != "True" or data.get("oneway") == "True":
         return False

@@ -12,6 +12,7 @@ import osmnx as ox
 import requests
 from osmnx._errors import InsufficientResponseError
 
+from msr_core.errors import Option
 from routing.roads.errors import RoadsError
 from routing.roads.io.assembly import Link
 from routing.roads.io.tags import HIGHWAYS, NODE_KEYS, WAY_KEYS, blocks, road_of
@@ -77,7 +78,9 @@ def outline_of(place: str) -> Any:
     except (InsufficientResponseError, TypeError) as error:
         raise RoadsError(
             f"OpenStreetMap has no outline for the place {place!r}. Check the spelling and add the "
-            "country, as in 'Porto, Portugal', or leave out --place to download the area of the data."
+            "country, as in 'Porto, Portugal', or leave out ",
+            Option("place"),
+            " to download the area of the data.",
         ) from error
 
 

@@ -107,7 +107,7 @@ def test_a_busy_server_is_asked_again_after_a_bounded_pause(server, pauses):
 
 def test_retries_end(server):
     server.script = [(429, b"")] * 10
-    with pytest.raises(RoadsError, match=r"HTTP 429 \(attempts: 3\).*MSR_OVERPASS_URL.*--roads"):
+    with pytest.raises(RoadsError, match=r"HTTP 429 \(attempts: 3\).*MSR_OVERPASS_URL.*`roads`"):
         download_roads(bounds=BOX)
     assert len(server.asked) == 3
 
@@ -146,7 +146,7 @@ def test_a_refused_connection_says_offline_and_a_silent_server_times_out():
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         settings = DownloadSettings(overpass_url=f"http://127.0.0.1:{ours.getsockname()[1]}", timeout_s=1)
-        with pytest.raises(RoadsError, match=r"may be offline.*--roads"):
+        with pytest.raises(RoadsError, match=r"may be offline.*`roads`"):
             download_roads(bounds=BOX, settings=settings)
         ours.listen()
         with pytest.raises(RoadsError, match="did not answer within 1 s"):

@@ -114,12 +114,13 @@ def test_bounds_crop_the_map_and_a_map_of_elsewhere_says_what_it_covers(sketch, 
         read_roads(path, bounds=(east, south, west, north))
 
 
-def test_graphml_may_be_projected_or_undirected(sketch, tmp_path):
+def test_a_graph_may_be_projected_or_undirected_and_saved_or_not(sketch, tmp_path, edges_of):
     sketch.ring().way((200, 0), (0, 0), oneway="yes").way((0, 0), (-90, 0)).way((200, 0), (290, 0))
     graph = ox.graph_from_xml(sketch.write())
     for variant in (ox.project_graph(graph), ox.convert.to_undirected(graph)):
         ox.save_graphml(variant, tmp_path / "variant.graphml")
         network = read_roads(tmp_path / "variant.graphml")
+        assert edges_of(read_roads(variant)) == edges_of(network)
         assert there_and_back_m(sketch, network) == (600, 200)
         assert network.bounds == pytest.approx(sketch.network().bounds, abs=1e-6)
 
