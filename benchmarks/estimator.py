@@ -18,7 +18,7 @@ from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, SanFr
 from clustering.rates.fitting import fit_estimated
 from ingest.execution.workers import open_workers
 from msr_app.training import sweeps
-from msr_app.training.selection import Selection, Span, Sweeper
+from msr_app.training.selection import PartitionRunner, Selection, Span
 from msr_core.progress import silent
 from sample_data.paths import FLEET, TOWN
 
@@ -53,14 +53,17 @@ def fit(city: SanFrancisco) -> None:
     """Maximise the likelihood of the real passes and waits, at the points that trip records give."""
     settings, span = msr_app.BuildSettings(), Span.parse(None, LAST_TUNING_DAY, None)
     with tempfile.TemporaryDirectory() as folder, open_workers() as workers:
-        trips, sweeper = as_trip_records(city.dataset, Path(folder) / "trips"), Sweeper(workers, silent)
+        trips, runner = (
+            as_trip_records(city.dataset, Path(folder) / "trips"),
+            PartitionRunner(workers, silent),
+        )
         points = SanFrancisco(trips).model(until=LAST_TUNING_DAY).point_set
         hidden, whole = (Selection.of(data, data.tz, span) for data in (trips, city.dataset))
-        hours_seen = sweeper.total("", sweeps.overview_of, hidden).hours_seen
-        ends = sweeper.total("", sweeps.ends_of, hidden, discs=points.discs, settings=settings.supply)
-        queues = sweeper.total("", sweeps.survey_of, whole, sites=points.discs, settings=settings.passing)
+        hours_seen = runner.total("", sweeps.overview_of, hidden).hours_seen
+        ends = runner.total("", sweeps.ends_of, hidden, discs=points.discs, settings=settings.supply)
+        queues = runner.total("", sweeps.survey_of, whole, sites=points.discs, settings=settings.passing)
         fed = queues.fed_by_queue(settings.passing)
-        real = sweeper.total(
+        real = runner.total(
             "", sweeps.counts_of, whole, discs=points.discs, fed_by_queue=fed, settings=settings.passing
         )
 

@@ -25,7 +25,7 @@ from msr_app.evaluation.scores import OPTIMAL, SlotScore
 from msr_app.recommendation.fleet import FleetSettings
 from msr_app.recommendation.query import MAX_CABS, make_query
 from msr_app.training.ingesting import Inputs, opened
-from msr_app.training.selection import Selection, Span, Sweeper
+from msr_app.training.selection import PartitionRunner, Selection, Span
 from msr_app.training.sweeps import overview_of
 from msr_app.units import parse_seconds
 from msr_core.errors import MsrError, Option
@@ -109,13 +109,13 @@ def evaluate(
                 "Trip records show no vacant driving, so no chance can be observed in them. "
                 "Evaluate on traces with a status."
             )
-        sweeper = Sweeper(workers, progress)
+        runner = PartitionRunner(workers, progress)
         selection = replace(Selection.of(data, model.info.tz, span), weekend=_WEEKEND[days])
-        overview = sweeper.total("Gathering pick-ups", overview_of, selection)
+        overview = runner.total("Gathering pick-ups", overview_of, selection)
         if not overview.demand.total:
             raise selection.nothing_found()
-        observed = observe(sweeper, selection, model, overview.day_numbers)
-        drawn = sample_dropoffs(sweeper, selection, overview.day_numbers, starts)
+        observed = observe(runner, selection, model, overview.day_numbers)
+        drawn = sample_dropoffs(runner, selection, overview.day_numbers, starts)
         passes, hails = (
             each[:, : len(model.point_set)] for each in observed.by_slot(np.ones(len(overview.days)))
         )
@@ -128,7 +128,7 @@ def evaluate(
         fleet_hours = (span.hours or _busiest_hour(observed)) if cabs else ()
         if cabs:
             replayed = replace(selection, hours=fleet_hours)
-            parts = sweeper.each("Gathering passengers", passengers_of, replayed, discs=model.point_set.discs)
+            parts = runner.each("Gathering passengers", passengers_of, replayed, discs=model.point_set.discs)
             shifts = shifts_of(model, pd.concat(parts))
         overlap = sorted(set(overview.days) & set(model.info.days))
         warnings = (*data.report.warnings, *_warnings(model, data, overlap, observed))

@@ -31,7 +31,7 @@ from msr_app.training.driving import observed_driving
 from msr_app.training.ingesting import Inputs, opened
 from msr_app.training.kerbs import Kerbs
 from msr_app.training.learning import Learner
-from msr_app.training.selection import Selection, Span, Sweeper
+from msr_app.training.selection import PartitionRunner, Selection, Span
 from msr_app.training.sweeps import overview_of
 from msr_app.units import parse_metres
 from msr_app.version import VERSION
@@ -82,17 +82,17 @@ def build(
             inputs, reading=reading, cleaning=cleaning, workers=workers, scratch=scratch, progress=progress
         ) as dataset,
     ):
-        sweeper, selection = Sweeper(workers, progress), Selection.of(dataset, dataset.tz, span)
+        runner, selection = PartitionRunner(workers, progress), Selection.of(dataset, dataset.tz, span)
         if best_drivers is not None:
-            cabs = rank_drivers(sweeper, selection, best_drivers, settings.driver_min_fares)
+            cabs = rank_drivers(runner, selection, best_drivers, settings.driver_min_fares)
             selection = replace(selection, cabs=cabs)
-        overview = sweeper.total("Gathering pick-ups", overview_of, selection)
+        overview = runner.total("Gathering pick-ups", overview_of, selection)
         if not overview.demand.total:
             raise selection.nothing_found()
         progress("Reading the map" if roads else "Downloading the map", 0, 0)
         network, origin = _streets(roads, place, overview.demand, settings)
         learner = Learner(
-            sweeper=sweeper,
+            runner=runner,
             selection=selection,
             overview=overview,
             kerbs=Kerbs(network, radius_m),
@@ -182,14 +182,14 @@ def _record(learner: Learner, point_set: PointSet, roads: str, asked: dict[str, 
 
 def _assemble(learner: Learner, point_set: PointSet, baseline: PointSet | None, info: ModelInfo) -> Model:
     """Put the points on the streets, and do the engine's offline stage."""
-    progress = learner.sweeper.progress
+    progress = learner.runner.progress
     progress("Finding the ways between points", 0, 0)
     network, anchored = learner.kerbs.anchor(
         point_set.discs + baseline.discs if baseline else point_set.discs
     )
     nodes, baseline_nodes = np.split(anchored, [len(point_set)])
     shortest = toward(network, nodes, network.length_m)
-    segments, fares = observed_driving(learner.sweeper, learner.selection, learner.settings)
+    segments, fares = observed_driving(learner.runner, learner.selection, learner.settings)
     progress("Fitting travel times", 0, 0)
     speeds = fit_speeds(network, segments, fares)
     matrix = shortest.matrix()

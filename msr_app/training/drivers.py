@@ -4,17 +4,19 @@ import math
 
 import pandas as pd
 
-from msr_app.training.selection import Selection, Sweeper
+from msr_app.training.selection import PartitionRunner, Selection
 from msr_core.errors import MsrError
 
 
-def best_drivers(sweeper: Sweeper, selection: Selection, share: float, min_fares: int) -> frozenset[str]:
+def best_drivers(
+    runner: PartitionRunner, selection: Selection, share: float, min_fares: int
+) -> frozenset[str]:
     """The given share of the cabs that drive the least distance empty for each fare."""
     if selection.dataset.kind != "traces":
         raise MsrError(
             "--best-drivers ranks cabs by their empty driving, which trip records lack. Leave it out."
         )
-    cabs = pd.concat(sweeper.each("Ranking drivers", _searches_of, selection))
+    cabs = pd.concat(runner.each("Ranking drivers", _searches_of, selection))
     cabs = cabs[cabs["found_fare"] >= max(min_fares, 1)].sort_index()
     if cabs.empty:
         raise MsrError(

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from msr_app.model.settings import BuildSettings
-from msr_app.training.selection import Selection, Sweeper, content_key
+from msr_app.training.selection import PartitionRunner, Selection, content_key
 from msr_core.arrays import Bools
 from msr_core.slots import epoch_seconds, slots_of
 
 
 def observed_driving(
-    sweeper: Sweeper, selection: Selection, settings: BuildSettings
+    runner: PartitionRunner, selection: Selection, settings: BuildSettings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Samples of the steps between fixes, and of whole fares. Every cab and hour of the days has a say."""
     report = selection.dataset.report
@@ -21,7 +21,7 @@ def observed_driving(
         "fare_share": settings.speed_fares / max(report.pickups, 1),
     }
     everyone = replace(selection, hours=None, cabs=None)
-    segments, fares = zip(*sweeper.each("Measuring speeds", _driving_of, everyone, **shares), strict=True)
+    segments, fares = zip(*runner.each("Measuring speeds", _driving_of, everyone, **shares), strict=True)
     return _in_order(pd.concat(segments)), _in_order(pd.concat(fares))
 
 

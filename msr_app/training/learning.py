@@ -14,7 +14,7 @@ from clustering.rates.fitting import fit_estimated, fit_observed
 from msr_app.model.settings import PAPER_POINTS, BuildSettings, Clusterer
 from msr_app.training import sweeps
 from msr_app.training.kerbs import Kerbs
-from msr_app.training.selection import Selection, Sweeper
+from msr_app.training.selection import PartitionRunner, Selection
 from msr_core.arrays import Bools
 from msr_core.errors import MsrError
 
@@ -23,7 +23,7 @@ from msr_core.errors import MsrError
 class Learner:
     """One build's data, map and settings."""
 
-    sweeper: Sweeper
+    runner: PartitionRunner
     selection: Selection
     overview: sweeps.Overview
     kerbs: Kerbs
@@ -82,10 +82,10 @@ class Learner:
     def _survey(self, sites: Discs) -> Survey:
         step, settings = "Surveying corners", self.settings
         if self.selection.dataset.kind == "traces":
-            return self.sweeper.total(
+            return self.runner.total(
                 step, sweeps.survey_of, self.selection, sites=sites, settings=settings.passing
             )
-        ends = self.sweeper.total(step, sweeps.ends_of, self.selection, discs=sites, settings=settings.supply)
+        ends = self.runner.total(step, sweeps.ends_of, self.selection, discs=sites, settings=settings.supply)
         passes = estimate_passes(ends, self.overview.hours_seen, self.radius_m, settings.supply).sum(axis=0)
         hails, unseen = ends.hails.sum(axis=0), np.zeros(len(sites))
         return Survey(passes, hails, hails + ends.stand_fares.sum(axis=0), unseen, unseen)
@@ -95,7 +95,7 @@ class Learner:
         step, settings, hours_seen = "Counting passes", self.settings, self.overview.hours_seen
         parts = [rows for rows in np.split(np.arange(len(discs)), [own]) if len(rows)]
         if self.selection.dataset.kind == "traces":
-            counts = self.sweeper.total(
+            counts = self.runner.total(
                 step,
                 sweeps.counts_of,
                 self.selection,
@@ -110,7 +110,7 @@ class Learner:
                 for rows in parts
             ]
         else:
-            ends = self.sweeper.total(
+            ends = self.runner.total(
                 step, sweeps.ends_of, self.selection, discs=discs, settings=settings.supply
             )
             fitted = [

@@ -133,7 +133,7 @@ def content_key(*columns: Floats) -> NDArray[np.uint64]:
 
 
 @dataclass(frozen=True)
-class Sweeper:
+class PartitionRunner:
     """Runs a function of (selection, partition) over all partitions, so that memory follows one of them."""
 
     workers: Workers

@@ -9,7 +9,7 @@ from clustering.discs import Discs
 from clustering.passes.counts import Counts, count_passes
 from clustering.settings import PassSettings
 from msr_app.api import Model
-from msr_app.training.selection import Selection, Sweeper, content_key
+from msr_app.training.selection import PartitionRunner, Selection, content_key
 from msr_app.training.sweeps import with_slot
 from msr_core.arrays import Bools, Floats, Ints
 from msr_core.slots import HOURS, SLOTS, epoch_seconds, slots_of
@@ -43,10 +43,10 @@ class Observed:
         return np.where(passes > 0, hails / np.maximum(passes, 1), overall)
 
 
-def observe(sweeper: Sweeper, selection: Selection, model: Model, day_numbers: Ints) -> Observed:
+def observe(runner: PartitionRunner, selection: Selection, model: Model, day_numbers: Ints) -> Observed:
     """Count passes by the rules that the model was built with."""
     sets = [model.point_set, *([model.baseline] if model.baseline else [])]
-    counts = sweeper.total(
+    counts = runner.total(
         "Counting passes",
         _counts_of,
         selection,
@@ -78,9 +78,11 @@ def _place_of(days: Ints, day_numbers: Ints) -> Ints:
     return np.where(day_numbers[place] == days, place, -1)
 
 
-def sample_dropoffs(sweeper: Sweeper, selection: Selection, day_numbers: Ints, count: int) -> pd.DataFrame:
+def sample_dropoffs(
+    runner: PartitionRunner, selection: Selection, day_numbers: Ints, count: int
+) -> pd.DataFrame:
     """Up to `count` drop-offs, drawn evenly, each with its `slot` and the place of its `day`."""
-    parts = sweeper.each("Drawing starts", _dropoffs_of, selection, day_numbers=day_numbers, count=count)
+    parts = runner.each("Drawing starts", _dropoffs_of, selection, day_numbers=day_numbers, count=count)
     return pd.concat(parts).sort_index().head(count).reset_index(drop=True)
 
 
