@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ingest.errors import IngestError
-from ingest.quality.report import Report
+from ingest.report import Report
 from ingest.schema import TABLES, Kind
 
 if TYPE_CHECKING:

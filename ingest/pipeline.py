@@ -20,11 +20,11 @@ from ingest.folder import drafted
 from ingest.parsing.timezones import busiest_place, zone_at
 from ingest.quality import diagnosis
 from ingest.quality import warnings as remarks
-from ingest.quality.findings import Findings
 from ingest.quality.ledger import Ledger
-from ingest.quality.report import Report
-from ingest.readers.pieces import FRAME, Piece, Reader
 from ingest.readers.sources import find_files
+from ingest.report import Report
+from ingest.rows.findings import Findings
+from ingest.rows.pieces import FRAME, Piece, Reader
 from ingest.schema import HAILS
 from ingest.settings import CleaningSettings, ReadOptions
 from msr_core.progress import Progress

@@ -10,8 +10,8 @@ from ingest.cleaning.context import Cleaned, Context, Tally, make_table
 from ingest.cleaning.fixes import Fixes, changes, previous
 from ingest.detection.status import OCCUPIED, OTHER, VACANT
 from ingest.parsing.repeated_hour import unfold
-from ingest.quality.findings import Drops
-from ingest.quality.report import Reason
+from ingest.report import Reason
+from ingest.rows.findings import Drops
 from ingest.schema import TABLES
 from msr_core.arrays import Bools, Ints
 

@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 from ingest.cleaning.context import Cleaned, Context, Tally, make_table
 from ingest.cleaning.fixes import changes, previous, too_fast
 from ingest.coordinates import possible
-from ingest.parsing.rows import NO_CAB
 from ingest.parsing.times import DAY_MS, NO_TIME
-from ingest.quality.findings import Drops
-from ingest.quality.report import Reason
+from ingest.report import Reason
+from ingest.rows.findings import Drops
+from ingest.rows.parser import NO_CAB
 from ingest.schema import TABLES
 from msr_core.arrays import Ints
 from msr_core.projection import distance_m

@@ -17,10 +17,10 @@ from ingest.cleaning.trips import clean_trips
 from ingest.dataset import part_name
 from ingest.errors import IngestError
 from ingest.execution.shuffle import Spill, gather, write_spill
-from ingest.parsing.rows import parse_piece
 from ingest.parsing.timezones import count_cells
-from ingest.quality.findings import Drops, Findings
-from ingest.readers.pieces import Piece
+from ingest.rows.findings import Drops, Findings
+from ingest.rows.parser import parse_piece
+from ingest.rows.pieces import Piece
 from ingest.schema import LABEL, TIME, Kind
 from msr_core.atomic import written_whole
 

@@ -7,8 +7,8 @@ from ingest.detection.plans import Plan
 from ingest.detection.status import MEANINGS
 from ingest.errors import IngestError
 from ingest.parsing.times import DAY_FIRST, EITHER_ORDER, MONTH_FIRST, SHORT_YEAR
-from ingest.quality.findings import Findings
-from ingest.quality.report import BAD, Reason
+from ingest.report import BAD, Reason
+from ingest.rows.findings import Findings
 
 # A small file may have this many bad rows whatever their share: a cut last line, a row of totals.
 FEW_BAD_ROWS = 3

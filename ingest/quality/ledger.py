@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ingest.quality.findings import LINE_BITS, Drops
-from ingest.quality.report import Reason
+from ingest.report import Reason
+from ingest.rows.findings import LINE_BITS, Drops
 from ingest.schema import DROPPED
 
 _REASONS = pa.array(["", *(reason.key for reason in Reason)])

@@ -9,9 +9,9 @@ from ingest.detection import column_names as names
 from ingest.parsing.times import DAY_FIRST, MONTH_FIRST, SHORT_YEAR
 from ingest.parsing.timezones import hours_apart, zone_at
 from ingest.quality.diagnosis import HINTS, clock_zone, share_dropped, status_values
-from ingest.quality.findings import Findings
-from ingest.quality.report import BAD, Reason
-from ingest.readers.pieces import Reader
+from ingest.report import BAD, Reason
+from ingest.rows.findings import Findings
+from ingest.rows.pieces import Reader
 
 # A rule that drops a larger share of the rows points to a misreading, not to dirt.
 _NOTABLE_SHARE = 0.2

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from ingest.parsing.values import is_numeric
-from ingest.readers.blocks import count_lines
+from ingest.readers.text import count_lines
 from msr_core.arrays import Bools, Ints
 
 WHITESPACE = " "

@@ -43,8 +43,8 @@ def ingest(tmp_path):
 @pytest.fixture
 def small_tasks(monkeypatch):
     """Cut a few hundred rows into as many blocks, tasks and partitions as millions would make."""
-    monkeypatch.setattr("ingest.readers.blocks.BLOCK_BYTES", 2000)
-    monkeypatch.setattr("ingest.readers.pieces.HEAD_BYTES", 1000)
+    monkeypatch.setattr("ingest.readers.text.BLOCK_BYTES", 2000)
+    monkeypatch.setattr("ingest.rows.pieces.HEAD_BYTES", 1000)
     monkeypatch.setattr("ingest.readers.typed.BATCH_ROWS", 50)
     monkeypatch.setattr("ingest.pipeline.TASK_BYTES", 2000)
     monkeypatch.setattr("ingest.pipeline.PARTITION_FIXES", 130)

@@ -19,8 +19,8 @@ from ingest import coordinates
 from ingest.parsing import geometries, values
 from ingest.parsing.times import NO_TIME, WALL_CLOCK, parse_times
 from ingest.parsing.timezones import to_utc
-from ingest.readers.blocks import cut_at_rows
 from ingest.readers.delimited import split_cells
+from ingest.readers.text import cut_at_rows
 from ingest.settings import ReadOptions
 from msr_app.training import ingesting
 from msr_core.errors import MsrError

@@ -26,11 +26,11 @@ from ingest.parsing.times import (
     parse_times,
 )
 from ingest.parsing.values import Codes
-from ingest.quality.findings import EXAMPLES, LINE_BITS, STATUSES, Drops, Findings
-from ingest.quality.report import BAD, Reason
 from ingest.readers.decoding import as_utf8
 from ingest.readers.delimited import Cells, split_cells
-from ingest.readers.pieces import Piece
+from ingest.report import BAD, Reason
+from ingest.rows.findings import EXAMPLES, LINE_BITS, STATUSES, Drops, Findings
+from ingest.rows.pieces import Piece
 from ingest.schema import HAILS, LABEL
 from msr_core.arrays import Bools, Floats
 

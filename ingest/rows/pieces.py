@@ -20,10 +20,10 @@ from ingest.detection.sniffing import HEAD_BYTES, Sample, sniff
 from ingest.errors import IngestError, UnusableFileError
 from ingest.parsing.time_patterns import is_time
 from ingest.readers import typed
-from ingest.readers.blocks import count_lines, text_blocks
 from ingest.readers.decoding import as_utf8
 from ingest.readers.delimited import Cells
 from ingest.readers.sources import Source, Unpacker
+from ingest.readers.text import count_lines, text_blocks
 from ingest.readers.workbooks import sheets_as_text
 from ingest.schema import Kind
 from ingest.settings import ReadOptions

@@ -1,0 +1,1 @@
+"""Hand the input out in pieces, and parse each into rows of one standard form."""
