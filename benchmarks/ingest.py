@@ -51,20 +51,12 @@ def compare_speed(folder: Path, output: Path) -> None:
             for name, done in (("msr ingest", ours), ("pandas and TransBigData", peer))
         ],
     )
-    speed, memory = peer.seconds / ours.seconds, ours.peak_mb / peer.peak_mb
-    print_table(
-        ["Ratio", "Measured", "Target", "Met"],
-        [
-            ["Speed", f"{speed:.2f}", "at least 2", "yes" if speed >= 2 else "NO"],
-            ["Memory", f"{memory:.2f}", "at most 0.5", "yes" if memory <= 0.5 else "NO"],
-            [
-                "Speed, the peer's imports left out",
-                f"{json.loads(peer.stdout)['work_s'] / ours.seconds:.2f}",
-                "",
-                "",
-            ],
-        ],
-    )
+    ratios = {
+        "Speed": peer.seconds / ours.seconds,
+        "Speed, the peer's imports left out": json.loads(peer.stdout)["work_s"] / ours.seconds,
+        "Memory": ours.peak_mb / peer.peak_mb,
+    }
+    print_table(["msr to the peer", "Ratio"], [[name, f"{ratio:.2f}"] for name, ratio in ratios.items()])
 
 
 def judged_fixes(folder: Path, output: Path) -> "pd.DataFrame":

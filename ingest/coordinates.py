@@ -8,6 +8,7 @@ import numpy as np
 
 from ingest.errors import IngestError
 from msr_core.arrays import Bools, Floats
+from msr_core.errors import Option
 
 WGS84, GCJ02, BD09 = "WGS84", "GCJ-02", "BD-09"
 _NAMES = {"wgs84": WGS84, "epsg4326": WGS84, "4326": WGS84, "gcj02": GCJ02, "bd09": BD09, "bd09ll": BD09}
@@ -27,7 +28,9 @@ def crs_name(given: str) -> str:
     if bare in _NAMES:
         return _NAMES[bare]
     if not (code := re.fullmatch(r"(?:epsg)?(\d+)", bare)):
-        raise IngestError(f"--crs '{given}' is not known. Use wgs84, gcj02, bd09, or a code like EPSG:3763.")
+        raise IngestError(
+            Option("crs", given), " is not known. Use wgs84, gcj02, bd09, or a code like EPSG:3763."
+        )
     _transformer(f"EPSG:{code[1]}")
     return f"EPSG:{code[1]}"
 
@@ -60,7 +63,7 @@ def _transformer(crs: str) -> Any:
             return pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError:
         pass
-    raise IngestError(f"--crs {crs} is not a system of map coordinates. Check the code.")
+    raise IngestError(Option("crs", crs), " is not a system of map coordinates. Check the code.")
 
 
 def _from_gcj02(lat: Floats, lon: Floats) -> tuple[Floats, Floats]:

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from ingest.errors import IngestError
 from ingest.report import Report
 from ingest.schema import TABLES, Kind
+from msr_core.errors import Option
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,12 +32,20 @@ def part_name(table: str, partition: int) -> str:
 
 @dataclass(frozen=True)
 class Dataset:
-    """Cleaned taxi data on disk. A cab lies within one partition; rows are ordered by cab, then time."""
+    """Cleaned taxi data on disk, as `ingest` returns it and `build` and `evaluate` take it.
+
+    A cab lies within one partition, and rows are ordered by cab, then time.
+    docs/reference/ingest-folder.md describes the tables.
+    """
 
     path: Path
+    """The ingest folder."""
     kind: Kind
+    """Whether the input was "traces" with a status or "trips"."""
     tz: str
+    """The city's IANA time zone."""
     partitions: int
+    """How many parts each table has."""
     period: tuple[datetime, datetime]
     """The first and the last time kept, in UTC."""
     settings: dict[str, float] = field(repr=False)
@@ -44,7 +53,7 @@ class Dataset:
 
     @cached_property
     def report(self) -> Report:
-        """The quality report."""
+        """The quality report: rows kept, rows dropped by reason, how the input was read, and warnings."""
         stored = _load_manifest(self.path)["report"]
         return Report(**{known.name: stored[known.name] for known in fields(Report)})
 
@@ -60,7 +69,19 @@ class Dataset:
     def read(
         self, table: str, partition: int | None = None, columns: Sequence[str] | None = None
     ) -> "pd.DataFrame":
-        """One of vacant, occupied, pickups and dropoffs: one partition, or all of them."""
+        """Read a table.
+
+        Args:
+            table: "pickups", "dropoffs", "vacant" or "occupied".
+            partition: The one part to read, from 0. By default, all of them.
+            columns: The columns to read. By default, all of them.
+
+        Returns:
+            The rows, with `time` in UTC and `lat` and `lon` in WGS84 degrees.
+
+        Raises:
+            MsrError: If there is no such table, part or column, or a file is missing or damaged.
+        """
         if table not in TABLES:
             raise IngestError(f"There is no table '{table}'. The tables are {', '.join(TABLES)}.")
         if unknown := set(columns or ()) - set(TABLES[table].names):
@@ -73,7 +94,14 @@ class Dataset:
         return frame
 
     def dropped_rows(self) -> "pd.DataFrame":
-        """The file, line and reason of every row that was not kept."""
+        """Read the account of the input's rows that were not kept.
+
+        Returns:
+            The `file`, the `line` from 1 and the `reason` of each.
+
+        Raises:
+            MsrError: If the folder's list of them is missing or damaged.
+        """
         frame: pd.DataFrame = self._read_part(DROPPED_FILE, None).to_pandas()
         return frame
 
@@ -83,8 +111,9 @@ class Dataset:
                 return part.read(columns, use_threads=False)
         except FileNotFoundError:
             raise IngestError(
-                f"{self.path / name} is missing. With --scheduler, every worker must see the folder at this "
-                "path; otherwise run `msr ingest` again."
+                f"{self.path / name} is missing. With ",
+                Option("scheduler"),
+                ", every worker must see the folder at this path; otherwise run `msr ingest` again.",
             ) from None
         except (OSError, pa.ArrowException) as error:
             raise IngestError(f"{self.path / name} is damaged. Run `msr ingest` again.") from error

@@ -11,9 +11,11 @@ from ingest.dataset import DROPPED_FILE, MANIFEST, is_dataset
 from ingest.errors import IngestError
 from ingest.schema import TABLES
 from msr_core.atomic import beside
+from msr_core.errors import Option
 
 _TABLE = f"(?:{'|'.join(TABLES)})"
 _OURS = re.compile(rf"{MANIFEST}|{DROPPED_FILE}|{_TABLE}(/part-\d+\.parquet)?|(.*/)?\.DS_Store")
+_OUTPUT = Option("output", flag="-o")
 
 
 @contextmanager
@@ -43,17 +45,23 @@ def drafted(output: Path) -> Iterator[Path]:
 
 def _refuse_to_destroy(output: Path) -> None:
     if output.exists() and not output.is_dir():
-        raise IngestError(f"{output} is a file. Give -o the name of a folder.")
+        raise IngestError(f"{output} is a file. Give ", _OUTPUT, " the name of a folder.")
     if output == Path.cwd():
-        raise IngestError(f"{output} is the current folder, which cannot be replaced. Give -o a new folder.")
+        raise IngestError(
+            f"{output} is the current folder, which cannot be replaced. Give ", _OUTPUT, " a new folder."
+        )
     if not output.exists() or not any(output.iterdir()):
         return
     if not is_dataset(output):
-        raise IngestError(f"{output} holds other files, and is left alone. Give -o a new or empty folder.")
+        raise IngestError(
+            f"{output} holds other files, and is left alone. Give ", _OUTPUT, " a new or empty folder."
+        )
     for entry in output.rglob("*"):
         if not _OURS.fullmatch(entry.relative_to(output).as_posix()):
             raise IngestError(
-                f"Replacing {output} would delete {entry}. Move that away, or give -o a new folder."
+                f"Replacing {output} would delete {entry}. Move that away, or give ",
+                _OUTPUT,
+                " a new folder.",
             )
 
 

@@ -18,11 +18,9 @@ from ingest.execution import tasks
 from ingest.execution.shuffle import Spill, holding, split_cabs
 from ingest.folder import drafted
 from ingest.parsing.timezones import busiest_place, zone_at
-from ingest.quality import diagnosis
-from ingest.quality import warnings as remarks
-from ingest.quality.ledger import Ledger
+from ingest.quality import diagnosis, warnings
 from ingest.readers.sources import find_files
-from ingest.report import Report
+from ingest.report import DroppedRows, Report
 from ingest.rows.findings import Findings
 from ingest.rows.pieces import FRAME, Piece, Reader
 from ingest.schema import HAILS
@@ -64,8 +62,8 @@ def run(
         scratch.mkdir()
         reader = Reader(reading, scratch, progress)
         pieces = reader.of_files(files) if isinstance(inputs, list) else reader.of_frame(inputs)
-        with closing(Ledger(draft / DROPPED_FILE, reader.names)) as ledger:
-            spilled = _spill(pieces, reader, ledger, workers)
+        with closing(DroppedRows(draft / DROPPED_FILE, reader.names)) as dropped:
+            spilled = _spill(pieces, reader, dropped, workers)
             findings, centre = spilled.findings, busiest_place(spilled.cells)
             tz = reading.tz or zone_at(*centre)
             zone, month_first = diagnosis.clock_zone(findings, tz), diagnosis.month_comes_first(findings)
@@ -78,20 +76,20 @@ def run(
             ]
             tally = Tally()
             for drops, counted in workers.map(tasks.clean, partitions, progress=progress, step="Cleaning"):
-                ledger.add(drops)
+                dropped.add(drops)
                 tally.add(counted)
         if not tally.counts["pickups"]:
-            raise diagnosis.no_pickups(ledger.counts, findings, tally, reader.plans[0])
+            raise diagnosis.no_pickups(dropped.counts, findings, tally, reader.plans[0])
         shutil.rmtree(scratch)
         epoch = datetime.fromtimestamp(0, UTC)
         first, last = (epoch + timedelta(milliseconds=end(tally.period_ms)) for end in (min, max))
         dataset = Dataset(draft, reader.kind, tz, len(partitions), (first, last), asdict(cleaning))
         sources = sorted({path.absolute().name for path in inputs}) if isinstance(inputs, list) else [FRAME]
-        write_manifest(dataset, _report(reader, ledger, findings, tally, tz, centre), sources)
+        write_manifest(dataset, _report(reader, dropped, findings, tally, tz, centre), sources)
     return open_dataset(output)
 
 
-def _spill(pieces: Iterable[Piece], reader: Reader, ledger: Ledger, workers: Workers) -> _Spilled:
+def _spill(pieces: Iterable[Piece], reader: Reader, dropped: DroppedRows, workers: Workers) -> _Spilled:
     spilled, max_share = _Spilled(), reader.options.max_bad_share
     parsings = _parsings(pieces, reader.scratch, workers.remote)
     for number, parsed in enumerate(workers.map(tasks.parse, parsings)):
@@ -100,12 +98,12 @@ def _spill(pieces: Iterable[Piece], reader: Reader, ledger: Ledger, workers: Wor
         spilled.fixes.update(parsed.fixes)
         spilled.cells.update(parsed.cells)
         spilled.findings.add(parsed.findings)
-        ledger.add(parsed.drops)
+        dropped.add(parsed.drops)
         if spilled.findings.rows >= _HOPELESS_ROWS:
-            diagnosis.check_bad_rows(ledger.counts, spilled.findings, max(0.5, max_share))
-    diagnosis.check_bad_rows(ledger.counts, spilled.findings, max_share)
+            diagnosis.check_bad_rows(dropped.counts, spilled.findings, max(0.5, max_share))
+    diagnosis.check_bad_rows(dropped.counts, spilled.findings, max_share)
     if not spilled.spills:
-        raise diagnosis.no_pickups(ledger.counts, spilled.findings, Tally(), reader.plans[0])
+        raise diagnosis.no_pickups(dropped.counts, spilled.findings, Tally(), reader.plans[0])
     return spilled
 
 
@@ -154,21 +152,26 @@ def _narrowed(
 
 
 def _report(
-    reader: Reader, ledger: Ledger, findings: Findings, tally: Tally, tz: str, centre: tuple[float, float]
+    reader: Reader,
+    dropped: DroppedRows,
+    findings: Findings,
+    tally: Tally,
+    tz: str,
+    centre: tuple[float, float],
 ) -> Report:
     counted = ("kept", "cabs", "pickups", "dropoffs", "silences", "unseen_pickups")
     return Report(
         rows=findings.rows,
         **{name: tally.counts[name] for name in counted},
-        dropped={reason.key: rows for reason, rows in sorted(ledger.counts.items())},
+        dropped={reason.key: rows for reason, rows in sorted(dropped.counts.items())},
         hails={hail: tally.hails[hail] for hail in HAILS if tally.hails[hail]},
         set_aside=dict(sorted(tally.set_aside.items())),
         bad_rows=findings.examples,
-        skipped=dict(sorted(reader.skipped.items())),
-        reading=remarks.how_it_was_read(reader, findings, tz, centre),
+        skipped={name: reader.skipped[name].message("cli") for name in sorted(reader.skipped)},
+        reading=warnings.how_it_was_read(reader, findings, tz, centre),
         warnings=[
-            *remarks.reading_warnings(reader, findings),
-            *remarks.place_warnings(reader, tz, centre),
-            *remarks.quality_warnings(reader, ledger.counts, findings, tally),
+            *warnings.reading_warnings(reader, findings),
+            *warnings.place_warnings(reader, tz, centre),
+            *warnings.quality_warnings(reader, dropped.counts, findings, tally),
         ],
     )

@@ -1,8 +1,22 @@
 """The quality report: what was read, what was kept, and why the rest was not."""
 
+import os
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from enum import IntEnum
+from pathlib import Path
 from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ingest.schema import DROPPED
+from msr_core.arrays import Ints
+
+# A row's origin is one number: its file, then its line in the low bits.
+LINE_BITS = 36
 
 
 class Reason(IntEnum):
@@ -67,3 +81,42 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         """The report as plain values, ready for JSON."""
         return asdict(self)
+
+
+@dataclass(frozen=True)
+class Drops:
+    """Rows that were not kept."""
+
+    origins: Ints
+    reasons: Ints
+
+    @staticmethod
+    def joined(parts: "list[Drops]") -> "Drops":
+        """Several as one."""
+        origins = np.concatenate([np.empty(0, np.int64), *(part.origins for part in parts)])
+        return Drops(origins, np.concatenate([np.empty(0, np.int8), *(part.reasons for part in parts)]))
+
+
+class DroppedRows:
+    """Counts dropped rows by reason, and writes each batch as it comes, so that none is held in memory."""
+
+    def __init__(self, path: Path, names: Sequence[str]) -> None:
+        self._names = names
+        self._writer = pq.ParquetWriter(os.fspath(path), DROPPED, write_page_checksum=True)
+        self.counts: Counter[Reason] = Counter()
+
+    def add(self, drops: Drops) -> None:
+        """Record some rows."""
+        if not len(drops.origins):
+            return
+        self.counts.update({Reason(code): int(n) for code, n in enumerate(np.bincount(drops.reasons)) if n})
+        order = np.argsort(drops.origins)
+        files, lines = np.divmod(drops.origins[order], 1 << LINE_BITS)
+        present, rows = np.unique(files, return_inverse=True)
+        names = pa.array([self._names[file] for file in present]).take(rows)
+        reasons = pa.array(["", *(reason.key for reason in Reason)]).take(drops.reasons[order])
+        self._writer.write_table(pa.table([names, lines, reasons], DROPPED))
+
+    def close(self) -> None:
+        """Finish the file."""
+        self._writer.close()

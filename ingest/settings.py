@@ -2,11 +2,14 @@
 
 import codecs
 import datetime
+import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
+from numbers import Real
 from zoneinfo import ZoneInfo
 
-from ingest.errors import IngestError
+from ingest.errors import IngestError, OptionTypeError, with_columns
+from msr_core.errors import Option
 
 ROLES = (
     *("cab", "time", "date", "lat", "lon", "status", "position", "valid"),
@@ -28,12 +31,33 @@ TIME_FORMATS = ("day-first", "month-first", "epoch-s", "epoch-ms", "excel", "day
 
 POINT_ORDERS = ("lat-lon", "lon-lat")
 
+# The options that are not text.
+_TYPES: dict[str, tuple[type | tuple[type, ...], str]] = {
+    "layout": ((str, os.PathLike), "a name or a path"),
+    "columns": (Mapping, "a dict such as {'cab': 'plate'}"),
+    "date": (datetime.date, "a datetime.date"),
+    **dict.fromkeys(("occupied", "vacant"), (Sequence, "a list of values")),
+    **dict.fromkeys(
+        ("coordinate_scale", "max_bad_share", "max_line_bytes", "max_expansion"), (Real, "a number")
+    ),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Overrides of what is otherwise worked out from the input."""
+    """How to read taxi data, where that cannot be worked out from the input or is worked out wrongly.
 
-    layout: str | None = None
+    Each field is a flag of the command line, and a keyword of `ingest`, `build` and `evaluate`.
+
+    Raises:
+        MsrError: If a value is impossible. One of the wrong type raises an error that is a TypeError too.
+
+    Examples:
+        >>> ReadOptions(columns={"cab": "plate", "status": 5}, occupied=[17], vacant=[1]).occupied
+        [17]
+    """
+
+    layout: str | os.PathLike[str] | None = None
     """The name of a known layout, or the path of a TOML file that describes one."""
     columns: Mapping[str, str | int] = field(default_factory=dict)
     """For any of `ROLES`, a column's name or its position counted from 1."""
@@ -69,39 +93,64 @@ class ReadOptions:
     """How many times its own size an archive may unpack to. Taxi data reaches 4 to 20."""
 
     def __post_init__(self) -> None:
+        for known in fields(self):
+            kinds, wanted = _TYPES.get(known.name, (str, "text"))
+            value = getattr(self, known.name)
+            if not (value is known.default or isinstance(value, kinds)) or (
+                kinds is Sequence and isinstance(value, str)
+            ):
+                raise OptionTypeError("Give ", Option(known.name), f" as {wanted}, not as {value!r}.")
         for role, column in self.columns.items():
             if role not in ROLES:
-                raise IngestError(f"--columns has no role '{role}'. Use any of: {', '.join(ROLES)}.")
+                raise IngestError(with_columns(), f" has no role '{role}'. Use any of: {', '.join(ROLES)}.")
+            if not isinstance(column, str | int):
+                raise OptionTypeError(with_columns(), f" takes a name or a position, not {column!r}.")
             if isinstance(column, int) and column < 1:
-                raise IngestError(f"--columns counts positions from 1, so {role}={column} names no column.")
-        for flag, values in (("occupied", self.occupied), ("vacant", self.vacant)):
-            if not isinstance(values, Sequence) or isinstance(values, str):
-                raise IngestError(f"Give `{flag}` as a list of values, such as [{values!r}].")
-        if self.time_format and self.time_format not in TIME_FORMATS and "%" not in self.time_format:
-            raise IngestError(
-                f"--time-format '{self.time_format}' is not known. Use {', '.join(TIME_FORMATS)}, "
-                "or a pattern such as '%d/%m/%Y %H:%M:%S'."
-            )
-        if self.point_order not in (None, *POINT_ORDERS):
-            raise IngestError(f"--point-order is {' or '.join(POINT_ORDERS)}, not '{self.point_order}'.")
-        if self.coordinate_scale is not None and not 0 < self.coordinate_scale < float("inf"):
-            raise IngestError("--coordinate-scale is a number above 0, such as 1e6.")
-        _check_zone("--tz", self.tz)
-        _check_zone("--input-tz", self.input_tz)
-        _check_encoding(self.encoding)
-        if self.date is not None and not isinstance(self.date, datetime.date):
-            raise IngestError(f"Give `date` as a datetime.date, not as {self.date!r}.")
-        if self.delimiter is not None and (len(self.delimiter.encode()) != 1 or self.delimiter in '"\r\n\0'):
-            raise IngestError("--delimiter takes one ASCII character, such as ';', or 'tab' or 'space'.")
-        if not 0 <= self.max_bad_share <= 1:
-            raise IngestError("--max-bad-share is a share from 0 to 1, such as 0.2.")
-        if not (self.max_line_bytes > 0 and self.max_expansion > 0):
-            raise IngestError("--max-line-bytes and --max-expansion must be above 0.")
+                raise IngestError(with_columns(**{role: column}), " names no column: count from 1.")
+        named = not self.time_format or self.time_format in TIME_FORMATS or "%" in self.time_format
+        split = self.delimiter is None or (
+            len(self.delimiter) == 1 and self.delimiter.isascii() and self.delimiter not in '"\r\n\0'
+        )
+        zone = "is not a time zone. Use an IANA name such as Europe/Lisbon, or UTC"
+        rules = {
+            "time_format": (
+                named,
+                f"is not known. Use {', '.join(TIME_FORMATS)}, or a pattern such as '%d/%m/%Y %H:%M:%S'",
+            ),
+            "point_order": (self.point_order in (None, *POINT_ORDERS), "must be lat-lon or lon-lat"),
+            "coordinate_scale": (
+                self.coordinate_scale is None or 0 < self.coordinate_scale < float("inf"),
+                "must be a number above 0, such as 1e6",
+            ),
+            "tz": (_is_zone(self.tz), zone),
+            "input_tz": (_is_zone(self.input_tz), zone),
+            "encoding": (
+                _is_encoding(self.encoding),
+                "is not known. Use a name such as utf-8, gbk or cp1252",
+            ),
+            "delimiter": (split, "must be one ASCII character, such as ';', a tab or a space"),
+            "max_bad_share": (0 <= self.max_bad_share <= 1, "must be a share from 0 to 1, such as 0.2"),
+            "max_line_bytes": (self.max_line_bytes > 0, "must be above 0"),
+            "max_expansion": (self.max_expansion > 0, "must be above 0"),
+        }
+        for name, (holds, problem) in rules.items():
+            if not holds:
+                raise IngestError(Option(name, getattr(self, name)), f" {problem}.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class CleaningSettings:
-    """The thresholds of cleaning. docs/reference/cleaning.md gives the reason for each."""
+    """The thresholds of cleaning. docs/reference/cleaning.md gives the reason for each.
+
+    A name's ending is its unit: metres, seconds, or metres a second.
+
+    Raises:
+        MsrError: If a value is not a finite number from 0 up. If it is no number, that is a TypeError too.
+
+    Examples:
+        >>> CleaningSettings(max_gap_s=600).max_gap_s
+        600
+    """
 
     max_distance_m: float = 300_000.0
     """A position further than this from the busiest part of the data is dropped."""
@@ -132,34 +181,28 @@ class CleaningSettings:
     restless_fare_s: float = 120.0
     """What counts as a short fare for `restless_fares`. 0 sets no day aside."""
     shared_id_jumps: int = 30
-    """A cab's day is set aside if it has this many jumps,"""
+    """A cab's day with this many jumps may be that of two cabs reporting under one id."""
     shared_id_share: float = 0.15
-    """and they are over this share of its steps: two cabs are reporting under one id."""
+    """Such a day is set aside if the jumps are over this share of its steps."""
     max_fare_s: float = 6 * 3600.0
     """In trip records, a drop-off later than this after its pick-up is taken as unknown."""
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
-            if not 0 <= value < float("inf"):
-                raise IngestError(f"The cleaning threshold {name} must be a number from 0 up, not {value}.")
+            if not (isinstance(value, Real) and 0 <= value < float("inf")):
+                problem = IngestError if isinstance(value, Real) else OptionTypeError
+                raise problem(f"The cleaning threshold {name} must be a number from 0 up, not {value!r}.")
 
 
-def _check_zone(flag: str, zone: str | None) -> None:
+def _is_zone(zone: str | None) -> bool:
     try:
-        if zone is not None:
-            ZoneInfo(zone)
+        return zone is None or bool(ZoneInfo(zone))
     except (KeyError, ValueError, OSError):
-        raise IngestError(
-            f"{flag} '{zone}' is not a time zone. Use an IANA name such as Europe/Lisbon, or UTC."
-        ) from None
+        return False
 
 
-def _check_encoding(encoding: str | None) -> None:
+def _is_encoding(encoding: str | None) -> bool:
     try:
-        if encoding is not None:
-            "a".encode(encoding)
-            codecs.getincrementaldecoder(encoding)
+        return encoding is None or bool("a".encode(encoding) and codecs.getincrementaldecoder(encoding))
     except (LookupError, ValueError):
-        raise IngestError(
-            f"--encoding '{encoding}' is not known. Use a name such as utf-8, gbk or cp1252."
-        ) from None
+        return False

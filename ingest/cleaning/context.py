@@ -10,7 +10,7 @@ import pyarrow as pa
 from ingest.parsing.times import EARLIEST_MS, EITHER_ORDER, LATEST_MS, WALL_CLOCK, swap_day_and_month
 from ingest.parsing.timezones import to_utc
 from ingest.parsing.values import Codes
-from ingest.rows.findings import Drops
+from ingest.report import Drops
 from ingest.schema import HAILS, TABLES, TIME
 from ingest.settings import CleaningSettings
 from msr_core.arrays import Bools, Floats, Ints

@@ -5,13 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from ingest.cleaning import filters as cleaning
+from ingest.cleaning import filters
 from ingest.cleaning.context import Cleaned, Context, Tally, make_table
 from ingest.cleaning.fixes import Fixes, changes, previous
 from ingest.detection.status import OCCUPIED, OTHER, VACANT
 from ingest.parsing.repeated_hour import unfold
-from ingest.report import Reason
-from ingest.rows.findings import Drops
+from ingest.report import Drops, Reason
 from ingest.schema import TABLES
 from msr_core.arrays import Bools, Ints
 
@@ -24,7 +23,7 @@ _GROUP_FIXES = 1 << 16
 def clean_traces(rows: dict[str, pa.Array], cabs: Sequence[str], context: Context) -> Cleaned:
     """Clean the fixes of some cabs and cut them into spells. Empties `rows`, to free its memory."""
     fixes = _in_utc({name: rows.pop(name).to_numpy() for name in list(rows)}, context)
-    order = cleaning.in_order(fixes)
+    order = filters.in_order(fixes)
     cab_ends = np.cumsum(np.bincount(fixes.cab))
     cuts = cab_ends[:-1][changes(cab_ends // _GROUP_FIXES)[1:]]
     tally, drops, tables = Tally(), list[Drops](), list[dict[str, pa.Table]]()
@@ -43,12 +42,12 @@ def _apply_rules(
     _, longitude = context.centre
     rules: dict[Reason, Callable[[Fixes], Bools]] = {
         Reason.FAR_FROM_CITY: lambda fixes: ~context.near(fixes.lat, fixes.lon),
-        Reason.DUPLICATE: cleaning.duplicates,
-        Reason.FLICKERING_CAB: lambda fixes: cleaning.restless(fixes, cleaning.days(fixes, longitude)),
-        Reason.SHARED_ID: lambda fixes: cleaning.shared_id(fixes, cleaning.days(fixes, longitude)),
-        Reason.SPEED_SPIKE: cleaning.spikes,
-        Reason.STUCK_FLAG: cleaning.stuck,
-        Reason.METER_FLICKER: cleaning.flicker,
+        Reason.DUPLICATE: filters.duplicates,
+        Reason.FLICKERING_CAB: lambda fixes: filters.restless(fixes, filters.days(fixes, longitude)),
+        Reason.SHARED_ID: lambda fixes: filters.shared_id(fixes, filters.days(fixes, longitude)),
+        Reason.SPEED_SPIKE: filters.spikes,
+        Reason.STUCK_FLAG: filters.stuck,
+        Reason.METER_FLICKER: filters.flicker,
     }
     tally.counts["raw_changes"] += int(np.count_nonzero(fixes.boards))
     for reason, rule in rules.items():

@@ -10,8 +10,7 @@ from ingest.cleaning.context import Cleaned, Context, Tally, make_table
 from ingest.cleaning.fixes import changes, previous, too_fast
 from ingest.coordinates import possible
 from ingest.parsing.times import DAY_MS, NO_TIME
-from ingest.report import Reason
-from ingest.rows.findings import Drops
+from ingest.report import Drops, Reason
 from ingest.rows.parser import NO_CAB
 from ingest.schema import TABLES
 from msr_core.arrays import Ints

@@ -1,26 +1,20 @@
 """Decide which column is which: from the user's word, a layout, the header, or the values."""
 
 import re
-from collections.abc import Mapping, Sequence
-from statistics import median
+from collections.abc import Mapping
 
 from ingest.detection.column_names import ZONE_IDS, match_names, names_trips, plain
 from ingest.detection.layouts import Layout
-from ingest.detection.sniffing import Sample
-from ingest.errors import IngestError, UnusableFileError
+from ingest.errors import IngestError, UnusableFileError, with_columns
 from ingest.parsing.geometries import cell_point
 from ingest.parsing.time_patterns import is_clock, is_date, is_time
 from ingest.parsing.values import cell_number, status_word
+from ingest.readers.sample import Sample
+from msr_core.errors import Option
 
 TRIP_ROLES = {"dropoff_time", "dropoff_lat", "dropoff_lon", "dropoff_position", "duration", "polyline"}
 
 _DEGREES = re.compile(r"-?\d{1,3}[.,]\d{3,}")
-
-
-def typical(cells: Sequence[str]) -> float | None:
-    """The median of a column's numbers other than 0."""
-    values = [value for cell in cells if (value := cell_number(cell))]
-    return median(values) if values else None
 
 
 def assign(
@@ -31,7 +25,7 @@ def assign(
     chosen = {role: _position(name, sample, role, at) for role, at in {**layout.columns, **asked}.items()}
     taken = {chosen[role] for role in asked}
     if len(taken) < len(asked):
-        raise IngestError("--columns gives one column two roles. Give each role its own.")
+        raise IngestError(with_columns(), " gives one column two roles. Give each role its own.")
     chosen = {role: at for role, at in chosen.items() if role in asked or at not in taken}
     trips = "status" not in chosen and (not TRIP_ROLES.isdisjoint(chosen) or names_trips(header))
     named = match_names(header, trips=trips)
@@ -65,14 +59,21 @@ def _position(name: str, sample: Sample, role: str, column: str | int) -> int:
     if isinstance(column, int):
         if column > max([sample.width, *map(len, sample.rows)]):
             raise UnusableFileError(
-                f"{name} has {sample.width} columns, so {role} cannot be column {column}. "
-                "Check --columns, --layout and --delimiter."
+                f"{name} has {sample.width} columns, so {role} cannot be column {column}. Check ",
+                with_columns(),
+                ", ",
+                Option("layout"),
+                " and ",
+                Option("delimiter"),
+                ".",
             )
         return column - 1
     for spelling in (str, plain):
         if spelling(column) in (names := [spelling(cell) for cell in sample.header or ()]):
             return names.index(spelling(column))
-    raise UnusableFileError(f"{name} has no column '{column}'. {_contents(sample)} Correct --columns.")
+    raise UnusableFileError(
+        f"{name} has no column '{column}'. {_contents(sample)} Correct ", with_columns(), "."
+    )
 
 
 def _unassigned(sample: Sample, columns: Mapping[str, int]) -> list[int]:
@@ -110,7 +111,7 @@ def _infer_position(name: str, sample: Sample, columns: dict[str, int], trips: b
         at: [cell for cell in sample.cells(at) if cell_number(cell)] for at in _unassigned(sample, columns)
     }
     sizes = {
-        at: abs(typical(cells) or 0)
+        at: abs(sample.typical(at))
         for at, cells in degrees.items()
         if 2 * sum(bool(_DEGREES.fullmatch(cell)) for cell in cells) > len(cells)
     }
@@ -118,10 +119,13 @@ def _infer_position(name: str, sample: Sample, columns: dict[str, int], trips: b
         return
     lat, lon = sorted(sizes, key=sizes.__getitem__)
     if not sizes[lat] <= 90 < sizes[lon]:
-        first, second = map(sample.title, sizes)
+        first, second = map(sample.column, sizes)
         raise IngestError(
-            f"{name}: either of columns {first} and {second} could be the latitude. "
-            f"Say which, with --columns lat={first},lon={second} or --columns lon={first},lat={second}."
+            f"{name}: either of columns {first} and {second} could be the latitude. Say which, with ",
+            with_columns(lat=first, lon=second),
+            " or ",
+            with_columns(lon=first, lat=second),
+            ".",
         )
     columns["lat"], columns["lon"] = lat, lon
 
@@ -153,21 +157,23 @@ def _check(name: str, sample: Sample, columns: Mapping[str, int], trips: bool) -
         )
     missing = [role for role in ("time", *(() if placed else ("lat", "lon"))) if role not in columns]
     if missing:
-        example = ",".join(f"{role}={'NAME' if sample.header else 'POSITION'}" for role in missing)
         raise UnusableFileError(
             f"{name}: found no column for {', '.join(missing)}. {_contents(sample)} "
-            f"If it is taxi data, name them with --columns {example}."
+            "If it is taxi data, name them with ",
+            with_columns(*missing),
+            ".",
         )
     if not trips and "status" not in columns:
-        others = f" {_contents(sample)} If one of these tells, name it with --columns status=COLUMN."
+        others = (f" {_contents(sample)} If one of these tells, name it with ", with_columns("status"), ".")
         raise UnusableFileError(
             f"{name} has positions but no occupancy status, so nothing shows where passengers got in. "
-            "Use traces with a status, or trip records." + (others if _unassigned(sample, columns) else "")
+            "Use traces with a status, or trip records.",
+            *(others if _unassigned(sample, columns) else ()),
         )
     for prefix in ("", "dropoff_"):
         if (f"{prefix}lat" in columns) != (f"{prefix}lon" in columns):
             raise IngestError(
-                f"{name} has half a position. Give --columns {prefix}lat=COLUMN,{prefix}lon=COLUMN."
+                f"{name} has half a position. Give ", with_columns(f"{prefix}lat", f"{prefix}lon"), "."
             )
 
 

@@ -8,9 +8,15 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
+from ingest.detection.column_names import plain
 from ingest.errors import IngestError
+from ingest.parsing.geometries import cell_point
+from ingest.parsing.time_patterns import is_serial, is_time
+from ingest.parsing.values import status_word
+from ingest.readers.sample import Sample
 from ingest.schema import HAILS
 from ingest.settings import ReadOptions
+from msr_core.errors import Option
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +69,7 @@ class Layout:
 @cache
 def known_layouts() -> dict[str, Layout]:
     """The layouts that come with msr, by name."""
-    tables = tomllib.loads(files(__package__).joinpath("layouts.toml").read_text(encoding="utf-8"))
+    tables = tomllib.loads(files("ingest.detection").joinpath("layouts.toml").read_text(encoding="utf-8"))
     return {name: Layout(name=name, **table) for name, table in tables.items()}
 
 
@@ -73,7 +79,9 @@ def find_layout(given: str) -> Layout:
         return known_layouts()[given.lower()]
     path = Path(given)
     if not path.is_file():
-        raise IngestError(f"--layout '{given}' is neither a file nor one of: {', '.join(known_layouts())}.")
+        raise IngestError(
+            Option("layout", given), f" is neither a file nor one of: {', '.join(known_layouts())}."
+        )
     try:
         table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         # A table copied from layouts.toml brings its name along.
@@ -88,3 +96,32 @@ def find_layout(given: str) -> Layout:
         raise IngestError(
             f"The layout {path} cannot be used: {cause.rstrip('.')}. See docs/reference/input-formats.md."
         ) from error
+
+
+def recognise(sample: Sample, stem: str) -> Layout | None:
+    """The first known layout that fits, if any."""
+    if sample.header is None:
+        return next((layout for layout in known_layouts().values() if _fits(layout, sample, stem)), None)
+    present = set(map(plain, sample.header))
+    named = (layout for layout in known_layouts().values() if layout.header)
+    return next((layout for layout in named if present.issuperset(map(plain, layout.header))), None)
+
+
+def _fits(layout: Layout, sample: Sample, stem: str) -> bool:
+    if not layout.fields or layout.fields != sample.width:
+        return False
+    at = {role: int(position) - 1 for role, position in layout.columns.items()}
+    times = [at[role] for role in ("time", "dropoff_time") if role in at]
+    if not all(sample.mostly(column, lambda cell: is_time(cell) or is_serial(cell)) for column in times):
+        return False
+    if "status" in at and not sample.mostly(at["status"], lambda cell: len(status_word(cell)) == 1):
+        return False
+    if layout.cab_in_name and re.fullmatch(layout.cab_in_name, stem):
+        return True
+    if "position" in at:
+        x, y = next(filter(None, map(cell_point, sample.cells(at["position"]))), (0.0, 0.0))
+        lat, lon = (x, y) if layout.point_order == "lat-lon" else (y, x)
+    else:
+        lat, lon = (sample.typical(at[role]) for role in ("lat", "lon"))
+    south, west, north, east = layout.area
+    return south <= lat <= north and west <= lon <= east

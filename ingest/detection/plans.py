@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 from ingest.detection import columns
 from ingest.detection.file_names import stem_of
-from ingest.detection.layouts import Layout
+from ingest.detection.layouts import Layout, recognise
 from ingest.detection.positions import PositionRule, position_rule
-from ingest.detection.recognition import recognise
-from ingest.detection.sniffing import Sample
 from ingest.detection.status import StatusRule, status_rule
-from ingest.errors import IngestError
+from ingest.errors import IngestError, with_columns
 from ingest.parsing.time_patterns import is_clock, is_date, is_serial
+from ingest.readers.sample import Sample
 from ingest.schema import Kind
 from ingest.settings import ReadOptions
 
@@ -88,7 +87,9 @@ def _lacks_day(name: str, sample: Sample, at: int, time_format: str | None) -> b
     if time_format != "epoch-s" and sample.mostly(at, is_date):
         raise IngestError(
             f"{name}: column {sample.title(at)} has dates such as '{max(sample.cells(at))}' but no time of "
-            "day. Name the column that has, with --columns time=COLUMN."
+            "day. Name the column that has, with ",
+            with_columns("time"),
+            ".",
         )
     return time_format == "day-seconds" or sample.mostly(at, is_clock)
 

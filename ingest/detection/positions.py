@@ -6,13 +6,13 @@ from statistics import median
 
 from ingest.coordinates import WGS84, crs_name, to_wgs84
 from ingest.detection.column_names import plain, without_unit
-from ingest.detection.columns import typical
 from ingest.detection.layouts import Layout
-from ingest.detection.sniffing import Sample
-from ingest.errors import IngestError
+from ingest.errors import IngestError, for_report, with_columns
 from ingest.parsing.geometries import cell_point
+from ingest.readers.sample import Sample
 from ingest.settings import ReadOptions
 from msr_core.arrays import Floats
+from msr_core.errors import Option
 
 _POINT_ROLES = ("position", "polyline", "dropoff_position")
 
@@ -60,17 +60,19 @@ def position_rule(
         x, y = (median(axis) / scale for axis in zip(*found, strict=True))
         order = options.point_order or layout.point_order or _point_order(name, sample, at, x, y)
         y, x = (x, y) if order == "lat-lon" else (y, x)
-        swap = f"--point-order {'lon-lat' if order == 'lat-lon' else 'lat-lon'}"
+        swap = Option("point_order", "lon-lat" if order == "lat-lon" else "lat-lon")
     if "lat" in columns:
-        y, x = ((typical(sample.cells(columns[role])) or 0) / scale for role in ("lat", "lon"))
-        swap = f"--columns lat={sample.title(columns['lon'])},lon={sample.title(columns['lat'])}"
+        y, x = (sample.typical(columns[role]) / scale for role in ("lat", "lon"))
+        swap = with_columns(lat=sample.column(columns["lon"]), lon=sample.column(columns["lat"]))
         # Surveyors, and much of China, call the northing x.
         if (
             without_unit(sample.title(columns["lat"])) == "y"
             and abs(x) <= 90
             and "lat" not in options.columns
         ):
-            warning = f"Column y was taken as the latitude, and x as the longitude. If not, give {swap}."
+            warning = for_report(
+                "Column y was taken as the latitude, and x as the longitude. If not, give ", swap, "."
+            )
     if not crs.startswith("EPSG"):
         _check_degrees(name, y, x, swap)
     return PositionRule(crs, scale, order, warning)
@@ -87,20 +89,30 @@ def _point_order(name: str, sample: Sample, at: int, first: float, second: float
         return "lat-lon"
     raise IngestError(
         f"{name}: in positions such as '{cell[:40]}', either number could be the latitude. "
-        "Say which comes first with --point-order lat-lon or --point-order lon-lat."
+        "Say which comes first with ",
+        Option("point_order", "lat-lon"),
+        " or ",
+        Option("point_order", "lon-lat"),
+        ".",
     )
 
 
-def _check_degrees(name: str, lat: float, lon: float, swap: str) -> None:
+def _check_degrees(name: str, lat: float, lon: float, swap: Option) -> None:
     if abs(lat) <= 90 and abs(lon) <= 180:
         return
     if abs(lat) <= 180 and abs(lon) <= 90:
         raise IngestError(
-            f"{name}: latitudes such as {lat:g} are impossible, so latitude and longitude look swapped. "
-            f"Use {swap}."
+            f"{name}: latitudes such as {lat:g} are impossible, so latitude and longitude look swapped. Use ",
+            swap,
+            ".",
         )
     raise IngestError(
         f"{name}: positions such as {lat:.10g}, {lon:.10g} are not degrees. If they are projected, name "
-        "their system, as in --crs EPSG:3763. If they are millionths of a degree, give --coordinate-scale "
-        "1e6. Otherwise check --columns lat=COLUMN,lon=COLUMN."
+        "their system, as in ",
+        Option("crs", "EPSG:3763"),
+        ". If they are millionths of a degree, give ",
+        Option("coordinate_scale", 1_000_000),
+        ". Otherwise check ",
+        with_columns("lat", "lon"),
+        ".",
     )

@@ -1,56 +1,19 @@
 """Find the delimiter, the header and the first row of data in the start of a text file."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import islice
-from statistics import mode
 
 from ingest.detection.column_names import match_names, names_trips, plain
 from ingest.parsing.geometries import cell_point
 from ingest.parsing.time_patterns import is_clock, is_date, is_time
-from ingest.parsing.values import cell_number, is_blank
+from ingest.parsing.values import cell_number
 from ingest.readers.delimited import WHITESPACE, records, single_spaced
+from ingest.readers.sample import Sample
 from ingest.settings import ReadOptions
 
 HEAD_BYTES = 1 << 19
 _FIRST_ROWS = 60
 _DELIMITERS = ",;\t|"
-
-
-@dataclass(frozen=True)
-class Sample:
-    """What the start of a table shows."""
-
-    header: Sequence[str] | None
-    rows: Sequence[Sequence[str]]
-    delimiter: str | None = None
-    lines_before_data: int = 0
-    title_rows: int = 0
-    """Rows above the header, or above the data where there is none."""
-
-    @property
-    def width(self) -> int:
-        """The number of columns, leaving out empty ones at the end."""
-        if self.header is not None:
-            return len(self.header)
-        width = mode([len(row) for row in self.rows] or [0])
-        while width and not any(self.cells(width - 1)):
-            width -= 1
-        return width
-
-    def cells(self, position: int) -> list[str]:
-        """One column."""
-        return [row[position] if position < len(row) else "" for row in self.rows]
-
-    def title(self, position: int) -> str:
-        """A column's name, or else its position from 1."""
-        header = self.header or ()
-        return header[position] if position < len(header) and header[position] else str(position + 1)
-
-    def mostly(self, position: int, test: Callable[[str], object]) -> bool:
-        """Whether over half of a column's cells that hold something pass the test."""
-        filled = [cell for cell in self.cells(position) if not is_blank(cell)]
-        return 2 * sum(bool(test(cell)) for cell in filled) > len(filled)
 
 
 def sniff(head: bytes, options: ReadOptions) -> Sample:

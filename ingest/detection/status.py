@@ -7,6 +7,7 @@ from ingest.detection.layouts import Layout
 from ingest.errors import IngestError
 from ingest.parsing.values import cell_number, is_blank, status_word
 from ingest.settings import ReadOptions
+from msr_core.errors import Option
 
 UNREADABLE, VACANT, OCCUPIED, OTHER = -1, 0, 1, 2
 MEANINGS = {VACANT: "vacant", OCCUPIED: "occupied", OTHER: "neither", UNREADABLE: "of unknown meaning"}
@@ -50,7 +51,9 @@ def status_rule(column_name: str, layout: Layout, options: ReadOptions) -> Statu
     stated = options if options.occupied or options.vacant else layout
     occupied, vacant = (tuple(map(status_word, values)) for values in (stated.occupied, stated.vacant))
     if both := set(occupied) & set(vacant):
-        raise IngestError(f"--occupied and --vacant both list {min(both)}. Give it to one of them.")
+        raise IngestError(
+            Option("occupied"), " and ", Option("vacant"), f" both list {min(both)}. Give it to one of them."
+        )
     if occupied or vacant:
         return StatusRule(occupied, vacant)
     spellings = {names.without_unit(column_name), names.core(column_name)}

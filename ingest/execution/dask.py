@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ingest.errors import IngestError
+from msr_core.errors import Option
 
 CONNECT_S = 10.0
 # A cluster that has had no worker for this long is not getting one back.
@@ -97,7 +98,7 @@ def connect(address: str) -> Iterator[Cluster]:
         from distributed import Client
     except ImportError as error:
         raise IngestError(
-            "--scheduler needs Dask. In msr's source folder, run: pip install '.[dask]'"
+            Option("scheduler"), " needs Dask. In msr's source folder, run: pip install '.[dask]'"
         ) from error
     # Dask logs a traceback for each failure that is raised here as one message.
     logging.getLogger("distributed").setLevel(logging.CRITICAL)

@@ -18,7 +18,8 @@ from ingest.dataset import part_name
 from ingest.errors import IngestError
 from ingest.execution.shuffle import Spill, gather, write_spill
 from ingest.parsing.timezones import count_cells
-from ingest.rows.findings import Drops, Findings
+from ingest.report import Drops
+from ingest.rows.findings import Findings
 from ingest.rows.parser import parse_piece
 from ingest.rows.pieces import Piece
 from ingest.schema import LABEL, TIME, Kind

@@ -10,46 +10,47 @@ from ingest.parsing.values import as_floats, as_text, blanks, cell_number, mask_
 from msr_core.arrays import Bools, Floats, Ints
 
 _VALUE = r"-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
-_POINT = (
-    rf"(?i)^(?:(?:SRID=\d+;)?POINT ?Z? ?\(|[(\[])? *(?P<x>{_VALUE})(?: *[,;] *| +)(?P<y>{_VALUE})"
-    rf"(?: +{_VALUE})? *[)\]]?$"
-)
-_POINT_CELL = re.compile(_POINT, re.ASCII)
+_PAIR = rf"^[(\[]? *(?P<x>{_VALUE})(?: *[,;] *| +)(?P<y>{_VALUE})(?: +{_VALUE})? *[)\]]?$"
 _POLYLINE_START = re.compile(r"\[ *(\[[^\]]*\])")
-# Little-endian, then the type of a point, then two doubles: what GeoParquet and PostGIS write.
-_WKB_START, _WKB_BYTES = b"\x01\x01\x00\x00\x00", 21
+# WKT, which PostGIS starts with the system's code, or WKB in hexadecimal.
+_GEOMETRY = re.compile(r"(?i)(?:SRID=\d+;)?(?P<wkt>POINT.*)|(?:\\x)?(?P<wkb>0[01][0-9A-F]{40,})")
 
 
 def cell_point(cell: str) -> tuple[float, float] | None:
     """The two numbers of a cell that holds a point, or of a polyline's first point."""
+    if _GEOMETRY.fullmatch(cell):
+        (x,), (y,) = _axes(_shapes([cell]))
+        return None if np.isnan(x) else (float(x), float(y))
     line = _POLYLINE_START.match(cell)
-    found = _POINT_CELL.match(line[1] if line else cell.strip())
+    found = re.match(_PAIR, line[1] if line else cell.strip(), re.ASCII)
     # 37,77 is one number, with a decimal comma.
     return (float(found["x"]), float(found["y"])) if found and cell_number(cell) is None else None
-
-
-def wkb_as_text(column: pa.Array) -> pa.Array:
-    """A column of WKB points as WKT. Any other column stays as it is."""
-    if isinstance(column, pa.ExtensionArray):
-        column = column.storage
-    if not (pa.types.is_binary(column.type) or pa.types.is_large_binary(column.type)):
-        return column
-    marked = pc.equal(pc.binary_slice(column, 0, len(_WKB_START)), _WKB_START)
-    is_point = mask_of(pc.and_(marked, pc.equal(pc.binary_length(column), _WKB_BYTES)))
-    if not is_point.any():
-        return column
-    doubles = b"".join(pc.binary_slice(column.filter(is_point), len(_WKB_START), _WKB_BYTES).to_pylist())
-    both = np.zeros((2, len(column)))
-    both[:, is_point] = np.frombuffer(doubles, "<f8").reshape(-1, 2).T
-    x, y = (pa.array(axis, mask=~is_point).cast(pa.string()) for axis in both)
-    return pc.binary_join_element_wise("POINT(", x, " ", y, ")", "")
 
 
 def points(column: pa.Array) -> tuple[Floats, Floats, Bools]:
     """The first and the second number of each point, and which cells are unreadable."""
     text = as_text(column)
-    x, y = map(as_floats, pc.extract_regex(text, _POINT).flatten())
-    return x, y, np.isnan(x) & ~blanks(text)
+    x, y = (as_floats(axis).copy() for axis in pc.extract_regex(text, _PAIR).flatten())
+    if (rest := np.isnan(x) & ~blanks(text)).any():
+        x[rest], y[rest] = _axes(_shapes(text.filter(rest).to_pylist()))
+    return x, y, np.isnan(x) & rest
+
+
+def _shapes(cells: list[str]) -> np.ndarray:
+    import shapely
+
+    found = [_GEOMETRY.fullmatch(cell) for cell in cells]
+    wkt, wkb = (np.array([each and each[form] for each in found], object) for form in ("wkt", "wkb"))
+    wkt[wkt.astype(bool)] = [text.replace(",", " ") for text in wkt if text]
+    written = shapely.from_wkt(wkt, on_invalid="ignore")
+    return np.where(shapely.is_missing(written), shapely.from_wkb(wkb, on_invalid="ignore"), written)
+
+
+def _axes(shapes: np.ndarray) -> tuple[Floats, Floats]:
+    import shapely
+
+    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    return shapely.get_x(shapes), shapely.get_y(shapes)
 
 
 def polylines(column: pa.Array) -> tuple[Floats, Floats, Ints, Bools]:

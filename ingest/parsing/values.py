@@ -39,6 +39,13 @@ def status_word(value: object) -> str:
     return str(int(number)) if number is not None and number.is_integer() else text
 
 
+def cell_text(cell: object) -> str:
+    """Any value as text. Bytes that are no text, as WKB is not, are written in hexadecimal."""
+    if isinstance(cell, bytes):
+        return cell.hex() if b"\0" in cell else cell.decode(errors="replace")
+    return str(cell)
+
+
 def is_blank(label: str) -> bool:
     """Whether a cell stands for no value."""
     return label.strip().lower() in _BLANKS
@@ -56,15 +63,20 @@ def is_numeric(column: pa.Array) -> bool:
 
 def as_text(column: pa.Array) -> pa.Array:
     """Any column as trimmed text, with an empty string for null."""
+    if isinstance(column, pa.ExtensionArray):
+        column = column.storage
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if pa.types.is_floating(column.type):
         # A column of ids turns into floats when one is missing, and Arrow would write them as 1e+10.
         column = pa.array([None if x is None else repr(x).removesuffix(".0") for x in column.to_pylist()])
-    try:
-        text = column.cast(pa.string())
-    except pa.ArrowException:
-        text = pa.array([None if cell is None else str(cell) for cell in column.to_pylist()], pa.string())
+    text = None
+    with suppress(pa.ArrowException):
+        text = None if "binary" in str(column.type) else column.cast(pa.string())
+    if text is None:
+        text = pa.array(
+            [None if cell is None else cell_text(cell) for cell in column.to_pylist()], pa.string()
+        )
     text = text.fill_null("") if text.null_count else text
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         # Full-width digits, no-break spaces and decomposed accents are the same text to a reader.

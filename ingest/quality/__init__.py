@@ -1,1 +1,1 @@
-"""What became of the rows: the report, its warnings, and why a run failed."""
+"""Judge the outcome: the report's warnings, and why a run failed."""

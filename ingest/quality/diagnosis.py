@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from ingest.cleaning.context import Tally
 from ingest.detection.plans import Plan
 from ingest.detection.status import MEANINGS
-from ingest.errors import IngestError
+from ingest.errors import IngestError, Message, with_columns, with_thresholds
 from ingest.parsing.times import DAY_FIRST, EITHER_ORDER, MONTH_FIRST, SHORT_YEAR
 from ingest.report import BAD, Reason
 from ingest.rows.findings import Findings
+from msr_core.errors import Option
 
 # A small file may have this many bad rows whatever their share: a cut last line, a row of totals.
 FEW_BAD_ROWS = 3
@@ -16,28 +17,41 @@ _VALUES_SHOWN = 8
 # What becomes of several cabs' fixes when they are taken for one cab's.
 _MIXED_CABS = (Reason.SHARED_ID, Reason.DUPLICATE, Reason.FLICKERING_CAB, Reason.SPEED_SPIKE)
 
-HINTS = {
-    Reason.MALFORMED_ROW: "Check --delimiter and --columns.",
+_TIME_FORMAT, _CAB, _STATUS = Option("time_format"), with_columns("cab"), with_columns("status")
+_CODES = (Option("occupied"), " and ", Option("vacant"))
+LONGER_GAP = with_thresholds(max_gap_s="SECONDS")
+HINTS: dict[Reason, Message] = {
+    Reason.MALFORMED_ROW: ("Check ", Option("delimiter"), " and ", with_columns(), "."),
     Reason.UNREADABLE_TIME: (
-        "Check --time-format: it takes day-first, month-first, or a pattern such as '%Y%m%d %H%M%S'."
+        "Check ",
+        _TIME_FORMAT,
+        ": it takes day-first, month-first, or a pattern such as '%Y%m%d %H%M%S'.",
     ),
-    Reason.UNREADABLE_POSITION: "Check --columns lat=COLUMN,lon=COLUMN.",
-    Reason.UNREADABLE_STATUS: (
-        "Say what the values mean with --occupied and --vacant, or check --columns status=COLUMN."
+    Reason.UNREADABLE_POSITION: ("Check ", with_columns("lat", "lon"), "."),
+    Reason.UNREADABLE_STATUS: ("Say what the values mean with ", *_CODES, ", or check ", _STATUS, "."),
+    Reason.MISSING_CAB: ("Check ", _CAB, "."),
+    Reason.MISSING_POSITION: ("Pick-ups without a position cannot be used.",),
+    Reason.INVALID_FIX: ("The input marks them as not valid; check ", with_columns("valid"), "."),
+    Reason.IMPOSSIBLE_POSITION: ("Check ", with_columns("lat", "lon"), " and ", Option("crs"), "."),
+    Reason.IMPOSSIBLE_TIME: ("They lie outside 1990 to 2100; check ", _TIME_FORMAT, "."),
+    Reason.FAR_FROM_CITY: (
+        "Give one city at a time, or raise ",
+        with_thresholds(max_distance_m="METRES"),
+        ".",
     ),
-    Reason.MISSING_CAB: "Check --columns cab=COLUMN.",
-    Reason.MISSING_POSITION: "Pick-ups without a position cannot be used.",
-    Reason.INVALID_FIX: "The input marks them as not valid; check --columns valid=COLUMN.",
-    Reason.IMPOSSIBLE_POSITION: "Check --columns lat=COLUMN,lon=COLUMN and --crs.",
-    Reason.IMPOSSIBLE_TIME: "They lie outside 1990 to 2100; check --time-format.",
-    Reason.FAR_FROM_CITY: "Give one city at a time, or raise --clean max_distance_m=METRES.",
-    Reason.DUPLICATE: "Check that no file is given twice, that times have seconds, and --columns cab=COLUMN.",
-    Reason.SPEED_SPIKE: "Check --time-format, or raise --clean max_speed_mps=SPEED.",
-    Reason.SHARED_ID: "Several cabs may be taken for one; check --columns cab=COLUMN.",
-    Reason.STUCK_FLAG: "Their flag never changes; check --columns status=COLUMN, --occupied and --vacant.",
-    Reason.FLICKERING_CAB: "Check --columns cab=COLUMN,status=COLUMN, or use --clean restless_fare_s=0.",
-    Reason.OTHER_STATUS: "Their status is in neither --occupied nor --vacant.",
-    Reason.METER_FLICKER: "To keep them, use --clean flicker_fare_s=0,flicker_vacant_s=0.",
+    Reason.DUPLICATE: ("Check that no file is given twice, that times have seconds, and ", _CAB, "."),
+    Reason.SPEED_SPIKE: ("Check ", _TIME_FORMAT, ", or raise ", with_thresholds(max_speed_mps="SPEED"), "."),
+    Reason.SHARED_ID: ("Several cabs may be taken for one; check ", _CAB, "."),
+    Reason.STUCK_FLAG: ("Their flag never changes; check ", _STATUS, ", ", *_CODES, "."),
+    Reason.FLICKERING_CAB: (
+        "Check ",
+        with_columns("cab", "status"),
+        ", or use ",
+        with_thresholds(restless_fare_s=0),
+        ".",
+    ),
+    Reason.OTHER_STATUS: ("Their status is in neither ", Option("occupied"), " nor ", Option("vacant"), "."),
+    Reason.METER_FLICKER: ("To keep them, use ", with_thresholds(flicker_fare_s=0, flicker_vacant_s=0), "."),
 }
 
 
@@ -48,25 +62,30 @@ def check_bad_rows(dropped: Mapping[Reason, int], findings: Findings, max_share:
         return
     worst = max(BAD, key=lambda reason: dropped.get(reason, 0))
     raise IngestError(
-        f"{bad:,} of {findings.rows:,} rows cannot be read, the first at {findings.examples[0]}. "
-        + (f"Of the status values, {status_values(findings)}. " if worst is Reason.UNREADABLE_STATUS else "")
-        + f"{HINTS[worst]} To go on without those rows, raise --max-bad-share."
+        f"{bad:,} of {findings.rows:,} rows cannot be read, the first at {findings.examples[0]}. ",
+        f"Of the status values, {status_values(findings)}. " if worst is Reason.UNREADABLE_STATUS else "",
+        *HINTS[worst],
+        " To go on without those rows, raise ",
+        Option("max_bad_share"),
+        ".",
     )
 
 
 def month_comes_first(findings: Findings) -> bool:
     """The order of day and month, where some date in the input shows it."""
     seen = findings.date_forms
-    advice = "--time-format day-first or --time-format month-first"
+    advice = (Option("time_format", "day-first"), " or ", Option("time_format", "month-first"), ".")
     if DAY_FIRST in seen and MONTH_FIRST in seen:
         raise IngestError(
             f"The dates disagree: {seen[DAY_FIRST]} has the day first, and {seen[MONTH_FIRST]} the month. "
-            f"Correct them, or choose with {advice}."
+            "Correct them, or choose with ",
+            *advice,
         )
     if EITHER_ORDER in seen and DAY_FIRST not in seen and MONTH_FIRST not in seen:
         raise IngestError(
-            f"Dates such as {seen[EITHER_ORDER]} could be day/month or month/day. Say which with {advice}."
-            + (" If the year comes first, give '%y/%m/%d %H:%M:%S'." if SHORT_YEAR in seen else "")
+            f"Dates such as {seen[EITHER_ORDER]} could be day/month or month/day. Say which with ",
+            *advice,
+            (" If the year comes first, give '%y/%m/%d %H:%M:%S'." if SHORT_YEAR in seen else ""),
         )
     return MONTH_FIRST in seen
 
@@ -75,7 +94,9 @@ def clock_zone(findings: Findings, city_zone: str) -> str:
     """The zone of the times that have no offset."""
     zones = sorted({zone or city_zone for zone in findings.clocks})
     if len(zones) > 1:
-        raise IngestError(f"The files' times are in {' and '.join(zones)}. Choose one with --input-tz.")
+        raise IngestError(
+            f"The files' times are in {' and '.join(zones)}. Choose one with ", Option("input_tz"), "."
+        )
     return zones[0] if zones else city_zone
 
 
@@ -84,26 +105,33 @@ def no_pickups(dropped: Mapping[Reason, int], findings: Findings, tally: Tally, 
     worst, counts = max(dropped, key=dropped.__getitem__, default=None), tally.counts
     values = f" Of the status values, {status_values(findings)}." if findings.statuses else ""
     if not findings.rows:
-        cause = "The input has no rows."
+        cause: Message = ("The input has no rows.",)
     elif worst and worst in _MIXED_CABS and "cab" not in plan.columns and plan.kind == "traces":
         unused = [title for at, title in enumerate(plan.header) if at not in plan.columns.values()]
         cause = (
             f"No column was found for the cab, so a file was taken as one cab, and {dropped[worst]:,} rows "
-            f"were dropped as {worst.key.replace('_', ' ')}. Give --columns cab=COLUMN."
-            + (f" The unused columns are {', '.join(map(repr, unused[:_VALUES_SHOWN]))}." if unused else "")
+            f"were dropped as {worst.key.replace('_', ' ')}. Give ",
+            _CAB,
+            f". The unused columns are {', '.join(map(repr, unused[:_VALUES_SHOWN]))}." if unused else ".",
         )
     elif worst in HINTS and 2 * sum(dropped.values()) > findings.rows:
         cause = share_dropped(worst, dropped[worst], findings.rows)
-        cause += values if worst in (Reason.STUCK_FLAG, Reason.OTHER_STATUS) else ""
+        cause += (values,) if worst in (Reason.STUCK_FLAG, Reason.OTHER_STATUS) else ()
     elif unseen := counts["unseen_pickups"]:
-        cause = f"All {unseen:,} began in a silence. If fixes are that far apart, raise --clean max_gap_s=SECONDS."
+        cause = (f"All {unseen:,} began in a silence. If fixes are that far apart, raise ", LONGER_GAP, ".")
     elif counts["raw_changes"]:
-        cause = f"Every fare was dropped, or taken for meter flicker. {HINTS[Reason.METER_FLICKER]}"
+        cause = ("Every fare was dropped, or taken for meter flicker. ", *HINTS[Reason.METER_FLICKER])
     elif 2 * counts["cabs"] > counts["kept"] > 2:
-        cause = "Nearly every row has a cab of its own. Check --columns cab=COLUMN."
+        cause = ("Nearly every row has a cab of its own. Check ", _CAB, ".")
     else:
-        cause = f"No cab turns from vacant to occupied. Check --columns status=COLUMN and --occupied.{values}"
-    return IngestError(f"No pick-ups are left after cleaning. {cause}")
+        cause = (
+            "No cab turns from vacant to occupied. Check ",
+            _STATUS,
+            " and ",
+            Option("occupied"),
+            f".{values}",
+        )
+    return IngestError("No pick-ups are left after cleaning. ", *cause)
 
 
 def status_values(findings: Findings) -> str:
@@ -113,6 +141,6 @@ def status_values(findings: Findings) -> str:
     return ", ".join(listed) + (", and others" if len(seen) > _VALUES_SHOWN else "")
 
 
-def share_dropped(reason: Reason, rows: int, total: int) -> str:
+def share_dropped(reason: Reason, rows: int, total: int) -> Message:
     """A rule's toll, and what to check."""
-    return f"{rows:,} of {total:,} rows were dropped as {reason.key.replace('_', ' ')}. {HINTS[reason]}"
+    return f"{rows:,} of {total:,} rows were dropped as {reason.key.replace('_', ' ')}. ", *HINTS[reason]

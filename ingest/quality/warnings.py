@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from ingest.cleaning.context import Tally
 from ingest.cleaning.traces import SPARSE_S
 from ingest.detection import column_names as names
+from ingest.errors import for_report
 from ingest.parsing.times import DAY_FIRST, MONTH_FIRST, SHORT_YEAR
 from ingest.parsing.timezones import hours_apart, zone_at
 from ingest.quality.diagnosis import HINTS, clock_zone, share_dropped, status_values
@@ -44,7 +45,7 @@ def how_it_was_read(reader: Reader, findings: Findings, tz: str, centre: tuple[f
 def reading_warnings(reader: Reader, findings: Findings) -> Iterator[str]:
     """Guesses that were made, options that had no effect, and files that were passed over."""
     options, plans = reader.options, reader.plans
-    skipped = sorted(reader.unexpectedly_skipped.values())
+    skipped = sorted(why.message("cli") for why in reader.unexpectedly_skipped.values())
     yield from (f"Skipped a file. {why}" for why in skipped[:_FILES_SHOWN])
     if len(skipped) > _FILES_SHOWN:
         yield f"Skipped {len(skipped) - _FILES_SHOWN:,} more files; `msr ingest --format json` lists them."
@@ -108,7 +109,7 @@ def quality_warnings(
         yield f"{bad:,} of {findings.rows:,} rows could not be read, the first at {findings.examples[0]}."
     for reason, rows in sorted(dropped.items()):
         if reason in HINTS and rows > _NOTABLE_SHARE * findings.rows:
-            yield share_dropped(reason, rows, findings.rows)
+            yield for_report(*share_dropped(reason, rows, findings.rows))
     if min(counts["vacant_s"], counts["occupied_s"]) > _ENOUGH_DRIVING_S:
         vacant, occupied = (
             3.6 * counts[f"{name}_m"] / counts[f"{name}_s"] for name in ("vacant", "occupied")

@@ -1,1 +1,1 @@
-"""Open files, archives and frames, and cut them into pieces of rows."""
+"""Open files, archives and frames, and split them into cells."""

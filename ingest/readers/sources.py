@@ -23,6 +23,7 @@ import pyarrow as pa
 
 from ingest.dataset import is_dataset
 from ingest.errors import IngestError
+from msr_core.errors import Option
 
 # A day's .csv.gz in a month's .tar.gz in a .zip is four layers.
 MAX_LAYERS = 5
@@ -122,7 +123,9 @@ class Unpacker:
         if unpacked > max(FREE_BYTES, self.max_expansion * packed):
             raise IngestError(
                 f"{self.path} unpacks to over {self.max_expansion:g} times its size, which taxi data does "
-                "not. If you trust it, raise --max-expansion."
+                "not. If you trust it, raise ",
+                Option("max_expansion"),
+                ".",
             )
 
     def _unpack(self, name: str, raw: IO[bytes], layer: int) -> Iterator[Source]:

@@ -1,15 +1,8 @@
-"""What parsing gives back beside the rows: what it noticed, and the rows that it did not keep."""
+"""What parsing noticed about the rows, added up over the whole input."""
 
 from collections import Counter
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from ingest.parsing.values import Codes
-from msr_core.arrays import Ints
-
-# A row's origin is one number: its file, then its line in the low bits.
-LINE_BITS = 36
 EXAMPLES = 5
 # A column that was mistaken for the status can hold millions of values.
 STATUSES = 50
@@ -39,17 +32,3 @@ class Findings:
         self.absolute_times |= other.absolute_times
         self.date_forms = other.date_forms | self.date_forms
         self.code_pages |= other.code_pages
-
-
-@dataclass(frozen=True)
-class Drops:
-    """Rows that were not kept."""
-
-    origins: Ints
-    reasons: Codes
-
-    @staticmethod
-    def joined(parts: "list[Drops]") -> "Drops":
-        """Several as one."""
-        origins = np.concatenate([np.empty(0, np.int64), *(part.origins for part in parts)])
-        return Drops(origins, np.concatenate([np.empty(0, np.int8), *(part.reasons for part in parts)]))

@@ -26,10 +26,10 @@ from ingest.parsing.times import (
     parse_times,
 )
 from ingest.parsing.values import Codes
-from ingest.readers.decoding import as_utf8
 from ingest.readers.delimited import Cells, split_cells
-from ingest.report import BAD, Reason
-from ingest.rows.findings import EXAMPLES, LINE_BITS, STATUSES, Drops, Findings
+from ingest.readers.text import as_utf8
+from ingest.report import BAD, LINE_BITS, Drops, Reason
+from ingest.rows.findings import EXAMPLES, STATUSES, Findings
 from ingest.rows.pieces import Piece
 from ingest.schema import HAILS, LABEL
 from msr_core.arrays import Bools, Floats

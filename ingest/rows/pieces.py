@@ -16,17 +16,17 @@ from ingest.coordinates import crs_name
 from ingest.detection.file_names import cab_in, day_in, stem_of
 from ingest.detection.layouts import find_layout, known_layouts
 from ingest.detection.plans import Plan, make_plan
-from ingest.detection.sniffing import HEAD_BYTES, Sample, sniff
+from ingest.detection.sniffing import HEAD_BYTES, sniff
 from ingest.errors import IngestError, UnusableFileError
 from ingest.parsing.time_patterns import is_time
 from ingest.readers import typed
-from ingest.readers.decoding import as_utf8
 from ingest.readers.delimited import Cells
+from ingest.readers.sample import Sample
 from ingest.readers.sources import Source, Unpacker
-from ingest.readers.text import count_lines, text_blocks
-from ingest.readers.workbooks import sheets_as_text
+from ingest.readers.text import as_utf8, count_lines, text_blocks
 from ingest.schema import Kind
 from ingest.settings import ReadOptions
+from msr_core.errors import Option
 from msr_core.progress import Progress
 
 if TYPE_CHECKING:
@@ -68,11 +68,11 @@ class Reader:
     names: list[str] = field(default_factory=list)
     plans: list[Plan] = field(default_factory=list)
     """The plan of each file in `names`."""
-    skipped: dict[str, str] = field(default_factory=dict)
+    skipped: dict[str, IngestError] = field(default_factory=dict)
     _plans_by_shape: dict[tuple[object, ...], Plan] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._layout = find_layout(self.options.layout) if self.options.layout else None
+        self._layout = find_layout(str(self.options.layout)) if self.options.layout else None
         if self.options.crs:
             crs_name(self.options.crs)
 
@@ -82,12 +82,12 @@ class Reader:
         return self.plans[0].kind
 
     @property
-    def unexpectedly_skipped(self) -> dict[str, str]:
+    def unexpectedly_skipped(self) -> dict[str, IngestError]:
         """The skipped files that might have held data."""
         return {
             name: why
             for name, why in self.skipped.items()
-            if why != _empty(name) and not _COMPANION.fullmatch(Path(name).name)
+            if str(why) != _empty(name) and not _COMPANION.fullmatch(Path(name).name)
         }
 
     def of_files(self, files: list[Path]) -> Iterator[Piece]:
@@ -102,7 +102,7 @@ class Reader:
                     self.progress("Reading", done + min(size, unpacker.bytes_read), total)
             done += size
         if not self.names:
-            raise IngestError(self._why_nothing())
+            raise self._why_nothing()
 
     def of_frame(self, frame: "pd.DataFrame") -> Iterator[Piece]:
         """The pieces of a DataFrame."""
@@ -119,14 +119,16 @@ class Reader:
     def _of_source(self, source: Source) -> Iterator[Piece]:
         try:
             if source.form == "workbook":
-                for sheet in sheets_as_text(source, self.options.sheet):
+                for sheet in typed.sheets_as_text(source, self.options.sheet):
                     yield from self._of_source(sheet)
             elif source.form == "parquet":
                 yield from self._of_parquet(source)
             else:
                 yield from self._of_text(source)
         except UnusableFileError as error:
-            self.skipped[source.name] = str(error)
+            self.skipped[source.name] = IngestError(
+                *error.parts
+            )  # Its traceback would keep the file's text in memory.
 
     def _of_text(self, source: Source) -> Iterator[Piece]:
         blocks = text_blocks(source.name, source.stream, self.options)
@@ -192,20 +194,23 @@ class Reader:
         number, cab = len(self.names), cab_in(name, plan.layout.cab_in_name)
         day = self.options.date or (day_in(name) if plan.needs_day else None)
         if plan.needs_day and day is None:
-            raise IngestError(f"{name} has times of day but no date. Give it, as in --date 2013-10-22.")
+            raise IngestError(
+                f"{name} has times of day but no date. Give it, as in ", Option("date", "2013-10-22"), "."
+            )
         self.names.append(name)
         self.plans.append(plan)
         for content in contents:
             yield Piece(number, name, plan, cab, day, content)
 
-    def _why_nothing(self) -> str:
+    def _why_nothing(self) -> IngestError:
         reasons = self.unexpectedly_skipped or self.skipped
         if not reasons:
-            return "The input holds no files. Check the archive."
-        causes = Counter(why.replace(name, "")[:30] for name, why in reasons.items())
-        usual = max(reasons, key=lambda name: causes[reasons[name].replace(name, "")[:30]])
+            return IngestError("The input holds no files. Check the archive.")
+        causes = {name: str(why).replace(name, "")[:30] for name, why in reasons.items()}
+        counts = Counter(causes.values())
+        usual = max(reasons, key=lambda name: counts[causes[name]])
         others = f" None of the {len(reasons):,} files can serve." if len(reasons) > 1 else ""
-        return reasons[usual] + others
+        return IngestError(*reasons[usual].parts, others)
 
 
 def _empty(name: str) -> str:

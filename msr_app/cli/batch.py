@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 
-from ingest.readers.decoding import as_utf8, declared_encoding
+from ingest.readers.text import as_utf8, declared_encoding
 from msr_app.units import Location, parse_time
 from msr_core.errors import MsrError
 

@@ -1,17 +1,21 @@
 """From raw taxi data to an ingest folder, kept or temporary."""
 
+import datetime
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar, Unpack
 
 from ingest.dataset import Dataset, is_dataset, open_dataset
+from ingest.errors import with_columns, with_thresholds
 from ingest.execution.workers import open_workers
 from ingest.pipeline import run
 from ingest.settings import CleaningSettings, ReadOptions
-from msr_core.errors import MsrError
+from msr_app.units import parse_date
+from msr_core.errors import MsrError, Option, WrongTypeError
 from msr_core.progress import Progress, silent
 from msr_core.threads import Workers
 
@@ -19,28 +23,98 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Inputs: TypeAlias = "str | Path | Sequence[str | Path] | pd.DataFrame"
+Reading: TypeAlias = ReadOptions | Mapping[str, Any] | None
+Cleaning: TypeAlias = CleaningSettings | Mapping[str, float] | None
+_Settings = TypeVar("_Settings", ReadOptions, CleaningSettings)
+
+
+class ReadingKeywords(TypedDict, total=False):
+    """The fields of `ReadOptions`, as keywords of the functions that read taxi data."""
+
+    layout: str | os.PathLike[str] | None
+    columns: Mapping[str, str | int]
+    occupied: Sequence[str | int]
+    vacant: Sequence[str | int]
+    time_format: str | None
+    tz: str | None
+    input_tz: str | None
+    date: datetime.date | str | None
+    crs: str | None
+    coordinate_scale: float | None
+    point_order: str | None
+    encoding: str | None
+    delimiter: str | None
+    sheet: str | None
+    max_bad_share: float
+    max_line_bytes: int
+    max_expansion: float
+
+
+def input_settings(
+    reading: Reading, cleaning: Cleaning, keywords: ReadingKeywords
+) -> tuple[ReadOptions, CleaningSettings]:
+    """The settings that a call's `reading`, `cleaning` and further keywords make. The keywords win."""
+    return _settings(ReadOptions, "reading", reading, keywords), _settings(
+        CleaningSettings, "cleaning", cleaning, {}
+    )
+
+
+def _settings(kind: type[_Settings], name: str, given: object, keywords: Mapping[str, Any]) -> _Settings:
+    if not isinstance(given, kind | Mapping | None):
+        raise WrongTypeError(Option(name), f" takes {kind.__name__} or a dict, not {type(given).__name__}.")
+    values = {**(vars(given) if isinstance(given, kind) else given or {}), **keywords}
+    known = [each.name for each in fields(kind)]
+    if unknown := [key for key in values if key not in known]:
+        raise WrongTypeError(f"There is no option {unknown[0]!r}. Those of {name} are {', '.join(known)}.")
+    if isinstance(values.get("date"), str):
+        values["date"] = parse_date(values["date"], "date")
+    return kind(**values)
 
 
 def ingest(
     inputs: Inputs,
     output: str | Path,
     *,
-    reading: ReadOptions | None = None,
-    cleaning: CleaningSettings | None = None,
+    reading: Reading = None,
+    cleaning: Cleaning = None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    **keywords: Unpack[ReadingKeywords],
 ) -> Dataset:
-    """Clean files, folders, archives, globs or a DataFrame into the folder `output`.
+    """Clean taxi traces or trip records into a folder of Parquet tables.
 
-    An earlier ingest folder there is replaced once the new one is whole. Any other folder must be empty.
+    Args:
+        inputs: A file, a folder, an archive or a glob, a list of those, or a DataFrame.
+        output: The folder to write. An earlier ingest folder there is replaced once the new one is whole.
+            Any other folder must be empty.
+        reading: How to read the input, as `ReadOptions` or a dict of its fields.
+        cleaning: The thresholds of cleaning, as `CleaningSettings` or a dict of its fields.
+        scheduler: The address of a Dask scheduler whose workers see `output`. By default, local threads.
+        progress: Called with a step's name, the amount done and the total.
+        **keywords: Any field of `ReadOptions`, such as `tz` or `columns`. It overrides that of `reading`.
+
+    Returns:
+        The folder, with its tables and its quality report. See `report.warnings` for what was in doubt.
+
+    Raises:
+        MsrError: If the input cannot be read, can be read in two ways or holds no pick-up, if an option
+            is wrong, or if the folder cannot be written. Nothing is written then.
+
+    Examples:
+        >>> import pandas as pd, tempfile
+        >>> fixes = pd.DataFrame({"plate": "A", "lat": 38.71, "lon": -9.14, "state": [1, 1, 17, 17]})
+        >>> fixes["time"] = pd.date_range("2025-06-13 18:00", periods=4, freq="min")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     dataset = ingest(fixes, folder, occupied=[17], vacant=[1])
+        ...     dataset.tz, dataset.report.pickups
+        ('Europe/Lisbon', 1)
     """
+    reading, cleaning = input_settings(reading, cleaning, keywords)
     given = _paths_or_frame(inputs)
     if folder := _ingest_folder_among(given):
         raise MsrError(f"{folder} is already ingested. Give it to `msr build`, or name the raw files.")
     with open_workers(scheduler) as workers:
-        return run(
-            given, Path(output), reading or ReadOptions(), cleaning or CleaningSettings(), workers, progress
-        )
+        return run(given, Path(output), reading, cleaning, workers, progress)
 
 
 @contextmanager
@@ -80,7 +154,9 @@ def _paths_or_frame(inputs: Inputs) -> "list[Path] | pd.DataFrame":
     import pandas as pd
 
     if not isinstance(inputs, pd.DataFrame):
-        raise MsrError(f"Give a path, a list of paths or a pandas DataFrame, not {type(inputs).__name__}.")
+        raise WrongTypeError(
+            f"Give a path, a list of paths or a pandas DataFrame, not {type(inputs).__name__}."
+        )
     return inputs
 
 
@@ -94,6 +170,11 @@ def _refuse_other_options(dataset: Dataset, reading: ReadOptions, cleaning: Clea
     same_cleaning = cleaning == CleaningSettings() or vars(cleaning) == dataset.settings
     if not (same_reading and same_cleaning):
         raise MsrError(
-            f"{dataset.path} is already read and cleaned (time zone {dataset.tz}), so options such as --tz, "
-            "--columns and --clean cannot change it. Give them to `msr ingest` with the raw files."
+            f"{dataset.path} is already read and cleaned (time zone {dataset.tz}), so options such as ",
+            Option("tz"),
+            ", ",
+            with_columns(),
+            " and ",
+            with_thresholds(),
+            " cannot change it. Give them to `msr ingest` with the raw files.",
         )

@@ -1,9 +1,14 @@
 """What many ingest tests assert."""
 
+import re
+from contextlib import contextmanager
+
 import numpy as np
+import pytest
 from pandas.testing import assert_frame_equal
 
 from ingest.schema import TABLES
+from msr_core.errors import MsrError
 from tests.ingest.simulated import boardings
 
 
@@ -40,3 +45,11 @@ def warned(dataset, text):
 def said(dataset, text):
     """Whether the account of how the input was read holds the text."""
     return any(text in line for line in dataset.report.reading)
+
+
+@contextmanager
+def refused(pattern):
+    """The block raises an error whose message, as the command line prints it, matches."""
+    with pytest.raises(MsrError) as caught:
+        yield
+    assert re.search(pattern, caught.value.message("cli"))

@@ -31,10 +31,10 @@ def ingest(tmp_path):
         output = tmp_path / f"output-{next(numbers)}"
         cleaning = CleaningSettings(**clean or {})
         dataset = ingesting.ingest(inputs, output, reading=ReadOptions(**options), cleaning=cleaning)
-        report, ledger = dataset.report, dataset.dropped_rows()
+        report, dropped = dataset.report, dataset.dropped_rows()
         assert report.rows == report.kept + sum(report.dropped.values())
-        assert ledger.reason.value_counts().to_dict() == report.dropped
-        assert not ledger.duplicated(["file", "line"]).any()
+        assert dropped.reason.value_counts().to_dict() == report.dropped
+        assert not dropped.duplicated(["file", "line"]).any()
         return dataset
 
     return run

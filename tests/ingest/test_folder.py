@@ -15,8 +15,7 @@ from ingest.dataset import MANIFEST, open_dataset
 from ingest.errors import IngestError
 from ingest.schema import TABLES
 from msr_app.training import ingesting
-from msr_core.errors import MsrError
-from tests.ingest.checks import assert_found, assert_same
+from tests.ingest.checks import assert_found, assert_same, refused
 from tests.ingest.simulated import fleet, trips
 
 STORED = Path(__file__).parent / "stored"
@@ -119,7 +118,7 @@ def test_nothing_of_the_users_is_written_over(ingest, write):
     notes = write("mine", "notes.txt")
     shutil.copy(notes, (used := ingest(fleet()).path))
     for output, cause in ((notes, "is a file"), (notes.parent, "holds other files"), (used, "would delete")):
-        with pytest.raises(MsrError, match=cause):
+        with refused(cause):
             ingesting.ingest(fleet(), output)
     assert notes.read_text() == (used / "notes.txt").read_text() == "mine"
 
@@ -151,7 +150,7 @@ def flip_a_byte(folder):
 )
 def test_a_spoiled_or_newer_folder_is_refused(tmp_path, spoil, cause):
     spoil(shutil.copytree(STORED / "v1", tmp_path / "copy"))
-    with pytest.raises(IngestError, match=cause):
+    with refused(cause):
         open_dataset(tmp_path / "copy").read("vacant")
 
 

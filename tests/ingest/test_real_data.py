@@ -2,8 +2,7 @@
 
 import pytest
 
-from msr_core.errors import MsrError
-from tests.ingest.checks import said, warned
+from tests.ingest.checks import refused, said, warned
 
 
 def test_cabspotting(ingest, data_dir):
@@ -52,5 +51,5 @@ def test_new_york(ingest, data_dir, name, rows, usable):
     ("name", "cause"), [("nyc/yellow_tripdata_2017-01.csv", "zone ids"), ("t-drive", "no occupancy")]
 )
 def test_what_cannot_serve_says_why(ingest, data_dir, name, cause):
-    with pytest.raises(MsrError, match=cause):
+    with refused(cause):
         ingest(data_dir / "formats" / name)

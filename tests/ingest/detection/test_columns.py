@@ -4,10 +4,9 @@ import pandas as pd
 import pyproj
 import pytest
 
-from ingest.errors import IngestError
 from ingest.settings import ReadOptions
 from msr_core.errors import MsrError
-from tests.ingest.checks import assert_found, assert_pickups, said, warned
+from tests.ingest.checks import assert_found, assert_pickups, refused, said, warned
 from tests.ingest.simulated import LISBON, NEW_YORK, SHENZHEN, boardings, fleet, trips
 
 FIXES, IN_LISBON = fleet(), fleet(at=LISBON)
@@ -66,7 +65,7 @@ def test_columns_are_named_by_name_or_position(ingest, write, columns):
     ],
 )
 def test_a_wrong_column_is_refused(ingest, write, columns, cause):
-    with pytest.raises(MsrError, match=cause):
+    with refused(cause):
         ingest(write(FIXES), columns=columns)
 
 
@@ -76,14 +75,12 @@ def test_half_a_dropoff_is_refused(ingest):
 
 
 def test_a_missing_column_is_named_beside_those_there_are(ingest, write):
-    with pytest.raises(
-        MsrError, match=r"no column for time. Its columns are 1: cab, 2: lat.*--columns time="
-    ):
+    with refused(r"no column for time. Its columns are 1: cab, 2: lat.*--columns time="):
         ingest(write(FIXES.drop(columns="time")))
 
 
 def test_several_cabs_without_a_column_point_to_the_option(ingest, write):
-    with pytest.raises(MsrError, match=r"No column was found for the cab.*--columns cab=.*'mdt'"):
+    with refused(r"No column was found for the cab.*--columns cab=.*'mdt'"):
         ingest(write(FIXES.rename(columns={"cab": "mdt"})))
     assert warned(ingest(write(fleet(cabs=1).drop(columns="cab"))), "taken as one cab's")
 
@@ -102,20 +99,20 @@ def test_without_a_header_a_longitude_beyond_90_tells_the_order(ingest, write, o
 
 def test_without_a_header_an_ambiguous_order_is_asked_for(ingest, write):
     path = write(IN_LISBON, header=False)
-    with pytest.raises(MsrError, match="--columns lat=3,lon=4 or --columns lon=3,lat=4"):
+    with refused("--columns lat=3,lon=4 or --columns lon=3,lat=4"):
         ingest(path)
     assert_found(ingest(path, columns={"lat": 3, "lon": 4}), IN_LISBON)
 
 
 def test_without_a_header_only_a_lone_column_of_0_and_1_is_the_status(ingest, write):
     assert_found(ingest(write(FIXES.assign(speed=FIXES.index % 40), header=False)), FIXES)
-    with pytest.raises(MsrError, match="--columns status=COLUMN"):
+    with refused("--columns status=COLUMN"):
         ingest(write(FIXES.assign(speed=0), header=False))
 
 
 def test_swapped_titles_are_refused_where_impossible_and_doubted_where_unlikely(ingest, write):
     swap = {"lat": "lon", "lon": "lat"}
-    with pytest.raises(MsrError, match=r"look swapped. Use --columns lat=lon,lon=lat"):
+    with refused(r"look swapped. Use --columns lat=lon,lon=lat"):
         ingest(write(FIXES.rename(columns=swap)))
     assert_found(ingest(write(FIXES.rename(columns=swap)), columns=swap), FIXES)
     assert warned(ingest(fleet(at=NEW_YORK).rename(columns=swap)), "may be swapped")
@@ -143,7 +140,7 @@ def test_a_position_in_one_cell_is_read(ingest, write, fixes, pattern, name):
 
 def test_a_pair_that_can_be_read_both_ways_is_asked_about(ingest, write):
     path = write(in_one_cell(IN_LISBON, "{lat},{lon}", "location"))
-    with pytest.raises(MsrError, match="--point-order"):
+    with refused("--point-order"):
         ingest(path)
     assert_found(ingest(path, point_order="lat-lon"), IN_LISBON)
 
@@ -151,17 +148,17 @@ def test_a_pair_that_can_be_read_both_ways_is_asked_about(ingest, write):
 def test_projected_coordinates_need_their_epsg_code(ingest, write):
     x, y = pyproj.Transformer.from_crs(4326, 3763, always_xy=True).transform(IN_LISBON.lon, IN_LISBON.lat)
     path = write(IN_LISBON.drop(columns=["lat", "lon"]).assign(x=x, y=y))
-    with pytest.raises(MsrError, match=r"not degrees.*--crs"):
+    with refused(r"not degrees.*--crs"):
         ingest(path)
     assert_found(ingest(path, crs="epsg:3763"), IN_LISBON, degrees=1e-7)
     for crs in ("EPSG:99999", "mercator", "EPSG:5703"):
-        with pytest.raises(MsrError, match="--crs"):
+        with refused("--crs"):
             ingest(path, crs=crs)
 
 
 def test_millionths_of_a_degree_need_their_scale(ingest, write):
     path = write(FIXES.assign(**{axis: (FIXES[axis] * 1e6).round().astype(int) for axis in ("lat", "lon")}))
-    with pytest.raises(MsrError, match="--coordinate-scale 1e6"):
+    with refused("--coordinate-scale 1000000"):
         ingest(path)
     assert_found(ingest(path, coordinate_scale=1e6), FIXES)
 
@@ -199,7 +196,7 @@ def test_a_bare_flag_is_taken_as_occupied_aloud(ingest):
 
 def test_unknown_codes_are_listed_and_then_read_as_told(ingest, write):
     path = write(coded(1, 17))
-    with pytest.raises(MsrError, match=r"'17' is of unknown meaning \(76\).*--occupied and --vacant"):
+    with refused(r"'17' is of unknown meaning \(76\).*--occupied and --vacant"):
         ingest(path)
     for options in ({"occupied": [17]}, {"vacant": ["01"]}, {"occupied": ["17.0"], "vacant": [1]}):
         dataset = ingest(path, **options)
@@ -263,5 +260,5 @@ def test_options_without_effect_are_pointed_out(ingest):
     ],
 )
 def test_an_impossible_option_is_refused_at_once(options, cause):
-    with pytest.raises(IngestError, match=cause):
+    with refused(cause):
         ReadOptions(**options)

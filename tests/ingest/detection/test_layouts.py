@@ -9,7 +9,7 @@ import pytest
 from ingest.detection.layouts import known_layouts
 from msr_core.errors import MsrError
 from msr_core.projection import distance_m
-from tests.ingest.checks import assert_found, assert_pickups, said, warned
+from tests.ingest.checks import assert_found, assert_pickups, refused, said, warned
 from tests.ingest.simulated import (
     LISBON,
     NEW_YORK,
@@ -63,7 +63,7 @@ def test_shanghai_has_padded_cells_and_no_extension(ingest, write):
 def test_shenzhen_is_unsorted_and_needs_its_date(ingest, write):
     fixes = fleet(at=SHENZHEN, start="2013-10-22 02:00Z")
     path = write(shenzhen_rows(fixes), header=False)
-    with pytest.raises(MsrError, match=r"times of day but no date.*--date"):
+    with refused(r"times of day but no date.*--date"):
         ingest(path)
     dataset = ingest(path, date=pd.Timestamp("2013-10-22").date())
     assert_found(dataset, fixes)
@@ -243,7 +243,7 @@ def test_a_known_layout_can_be_asked_for_outside_its_area(ingest, write):
     ],
 )
 def test_a_faulty_layout_is_refused_with_its_fault(ingest, write, text, cause):
-    with pytest.raises(MsrError, match=cause):
+    with refused(cause):
         ingest(write(fleet()), layout=str(write(text, "city.toml")))
 
 

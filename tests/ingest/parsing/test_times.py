@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from msr_core.errors import MsrError
-from tests.ingest.checks import assert_found, said, warned
+from tests.ingest.checks import assert_found, refused, said, warned
 from tests.ingest.simulated import clock, epoch, fleet
 
 FIXES = fleet()
@@ -115,7 +115,7 @@ def test_a_title_that_says_utc_is_believed(ingest):
 def test_day_and_month_are_asked_about_unless_some_date_anywhere_tells(ingest, write, pattern, order):
     early = fleet(start="2008-06-04 17:00Z")
     path = write(written(pattern, early))
-    with pytest.raises(MsrError, match=r"line 2.*could be day/month or month/day.*--time-format day-first"):
+    with refused(r"line 2.*could be day/month or month/day.*--time-format day-first"):
         ingest(path)
     assert_found(ingest(path, time_format=order), early)
     both = ingest([path, write(written(pattern), "later.csv")])
@@ -138,7 +138,7 @@ def test_a_year_of_two_digits_is_taken_as_last_aloud(ingest):
     ("times", "cause"), [("1.21E+09", "unreadable time '1.21E"), ("2008-06-14", "but no time of day")]
 )
 def test_times_that_a_spreadsheet_cut_short_are_refused(ingest, write, times, cause):
-    with pytest.raises(MsrError, match=cause):
+    with refused(cause):
         ingest(write(FIXES.assign(time=times)))
 
 

@@ -3,10 +3,10 @@
 import geopandas
 import pandas as pd
 import pytest
+import shapely
 from pandas.testing import assert_frame_equal
 
-from msr_core.errors import MsrError
-from tests.ingest.checks import assert_found
+from tests.ingest.checks import assert_found, refused
 from tests.ingest.simulated import clock, epoch, fleet
 
 FIXES = fleet()
@@ -47,8 +47,8 @@ def test_a_frame_without_names_is_read_like_a_file_without_a_header(ingest):
 def test_missing_values_are_counted_by_row_from_one(ingest):
     frame = FIXES.astype({"cab": float, "occupied": float})
     frame.loc[0, "cab"], frame.loc[1, "occupied"], frame.loc[2, "time"] = None, None, None
-    ledger = ingest(frame).dropped_rows()
-    assert dict(zip(ledger.line, ledger.reason, strict=True)) == {
+    dropped = ingest(frame).dropped_rows()
+    assert dict(zip(dropped.line, dropped.reason, strict=True)) == {
         1: "missing_cab",
         2: "unreadable_status",
         3: "unreadable_time",
@@ -59,5 +59,15 @@ def test_missing_values_are_counted_by_row_from_one(ingest):
     ("inputs", "cause"), [(FIXES[:0], "no rows"), ([], "No input"), ({"lat": 1}, "not dict")]
 )
 def test_what_is_no_input_is_refused(ingest, inputs, cause):
-    with pytest.raises(MsrError, match=cause):
+    with refused(cause):
         ingest(inputs)
+
+
+@pytest.mark.parametrize("height", [{}, {"z": 12.5}])
+@pytest.mark.parametrize("form", ["wkt", "wkb", "hex"])
+def test_points_are_read_as_postgis_writes_them(ingest, form, height):
+    shapes = shapely.set_srid(shapely.points(FIXES.lon, FIXES.lat, **height), 4326)
+    cells = (
+        shapely.to_wkt(shapes) if form == "wkt" else shapely.to_wkb(shapes, form == "hex", include_srid=True)
+    )
+    assert_found(ingest(FIXES.drop(columns=["lat", "lon"]).assign(geom=cells)), FIXES)

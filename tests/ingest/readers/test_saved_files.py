@@ -5,7 +5,7 @@ import codecs
 import pytest
 
 from msr_core.errors import MsrError
-from tests.ingest.checks import assert_found, warned
+from tests.ingest.checks import assert_found, refused, warned
 from tests.ingest.simulated import as_csv, fleet
 
 FIXES = fleet()
@@ -131,9 +131,7 @@ def test_a_bad_row_of_a_typed_table_is_traced_to_its_row(ingest, write):
 
 def test_many_bad_rows_stop_the_run_unless_allowed(ingest, write):
     path = write(TEXT + (BAD_ROWS["unreadable_time"] + "\n") * 20)
-    with pytest.raises(
-        MsrError, match=r"20 of 200 rows.*line 182.*'yesterday'.*--time-format.*--max-bad-share"
-    ):
+    with refused(r"20 of 200 rows.*line 182.*'yesterday'.*--time-format.*--max-bad-share"):
         ingest(path)
     assert ingest(path, max_bad_share=0.1).report.dropped == {"unreadable_time": 20}
 

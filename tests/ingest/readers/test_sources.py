@@ -14,7 +14,7 @@ import pyarrow as pa
 import pytest
 
 from msr_core.errors import MsrError
-from tests.ingest.checks import assert_found, assert_same, said, warned
+from tests.ingest.checks import assert_found, assert_same, refused, said, warned
 from tests.ingest.simulated import as_csv, clock, fleet, write_cabspotting
 
 FIXES = fleet()
@@ -178,7 +178,7 @@ REFUSALS = {
 @pytest.mark.parametrize("fault", REFUSALS)
 def test_a_file_that_cannot_be_read_is_refused_with_the_cause(ingest, write, fault):
     content, cause = REFUSALS[fault]
-    with pytest.raises(MsrError, match=cause):
+    with refused(cause):
         ingest(write(content()))
 
 
@@ -193,7 +193,7 @@ def test_a_missing_path_and_an_empty_folder_are_named(ingest, tmp_path):
 def test_an_archive_that_expands_beyond_the_limit_is_refused_unless_allowed(ingest, write, monkeypatch, pack):
     monkeypatch.setattr("ingest.readers.sources.FREE_BYTES", 10_000)
     path = write(pack(TEXT + TEXT.splitlines(True)[1] * 40_000))
-    with pytest.raises(MsrError, match=r"over 200 times.*--max-expansion"):
+    with refused(r"over 200 times.*--max-expansion"):
         ingest(path)
     assert ingest(path, max_expansion=2000).report.dropped == {"duplicate": 40_000}
 
@@ -203,7 +203,7 @@ def test_expansion_is_refused_before_the_archive_is_read_to_its_end(ingest, writ
     path = write(
         gzip.compress(TEXT + b"\n" * (1 << 20)) + gzip.compress(b"\n" * (1 << 20)) * 2000 + b"damage"
     )
-    with pytest.raises(MsrError, match="--max-expansion"):
+    with refused("--max-expansion"):
         ingest(path)
 
 
@@ -219,6 +219,6 @@ def test_a_line_beyond_the_limit_is_refused_by_number_unless_allowed(ingest, wri
     lines = TEXT.split(b"\n")
     lines[7] += b"," + b"x" * (1 << 20)
     path = write(b"\n".join(lines))
-    with pytest.raises(MsrError, match=r"line 8 is longer than 1,048,576 bytes.*--max-line-bytes"):
+    with refused(r"line 8 is longer than 1,048,576 bytes.*--max-line-bytes"):
         ingest(path)
     assert_found(ingest(path, max_line_bytes=1 << 21), FIXES)

@@ -1,10 +1,13 @@
 """Raw input or an ingest folder, as the later stages open them."""
 
+import pickle
+from dataclasses import fields
+
 import pytest
 
 from ingest.execution.workers import open_workers
 from ingest.settings import CleaningSettings, ReadOptions
-from msr_app.training.ingesting import ingest, opened
+from msr_app.training.ingesting import ReadingKeywords, ingest, opened
 from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found
 from tests.ingest.simulated import fleet
@@ -59,3 +62,43 @@ def test_progress_runs_to_the_end_of_each_step(tmp_path):
     calls = []
     ingest(fleet(), tmp_path / "out", progress=lambda *call: calls.append(call))
     assert {step: done == total > 0 for step, done, total in calls} == {"Reading": True, "Cleaning": True}
+
+
+def test_every_reading_option_is_a_keyword():
+    assert list(ReadingKeywords.__annotations__) == [known.name for known in fields(ReadOptions)]
+
+
+def test_keywords_override_reading_and_a_dict_serves_for_settings(tmp_path):
+    table = fleet().rename(columns={"cab": "mdt"})
+    reading = {"tz": "UTC", "columns": {"cab": "mdt"}}
+    dataset = ingest(table, tmp_path, reading=reading, cleaning={"stay_m": 9}, tz="America/Vancouver")
+    assert_found(dataset, fleet())
+    assert (dataset.tz, dataset.settings["stay_m"]) == ("America/Vancouver", 9)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"zone": "UTC"},
+        {"tz": 5},
+        {"columns": ["cab"]},
+        {"columns": {"cab": None}},
+        {"max_bad_share": None},
+        {"reading": "didi"},
+        {"cleaning": {"gap": 1}},
+        {"cleaning": {"stay_m": "far"}},
+    ],
+)
+def test_a_wrong_type_or_name_is_an_msr_error_and_a_type_error(tmp_path, options):
+    with pytest.raises(MsrError) as caught:
+        ingest(fleet(), tmp_path, **options)
+    assert isinstance(caught.value, TypeError)
+
+
+def test_the_fix_of_a_skipped_file_is_a_keyword_or_a_flag_even_after_pickling(tmp_path):
+    fleet().drop(columns="time").to_csv(tmp_path / "fleet.csv", index=False)
+    with pytest.raises(MsrError) as caught:
+        ingest(tmp_path / "fleet.csv", tmp_path / "out")
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert "columns={'time': 'COLUMN'}" in str(error) and "--" not in str(error)
+    assert "--columns time=COLUMN" in error.message("cli")
