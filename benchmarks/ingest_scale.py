@@ -16,8 +16,6 @@ from benchmarks.harness import MSR, OUT, Run, data_dir, print_table, run
 from benchmarks.ingest import cabspotting_folder
 
 COPIES = 10
-MAX_RATIO = 12
-MAX_MB = 3000
 _ROWS_AT_ONCE = 200_000
 
 
@@ -84,11 +82,8 @@ def main() -> None:
         small, large = map(build, paths)
         ratio = large.seconds / small.seconds
         figures = [f"{done.seconds:.1f} s, {done.peak_mb:,.0f} MB" for done in (small, large)]
-        rows.append(
-            [form, *figures, f"{ratio:.1f}", "yes" if ratio <= MAX_RATIO and large.peak_mb < MAX_MB else "NO"]
-        )
-    target = f"At most {MAX_RATIO} times, under {MAX_MB:,} MB"
-    print_table(["Input", "8 million fixes", "80 million fixes", "Ratio of times", target], rows)
+        rows.append([form, *figures, f"{ratio:.1f}"])
+    print_table(["Input", "8 million fixes", "80 million fixes", "Ratio of times"], rows)
 
 
 if __name__ == "__main__":

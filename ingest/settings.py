@@ -189,7 +189,7 @@ class CleaningSettings:
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
-            if not (isinstance(value, Real) and 0 <= value < float("inf")):
+            if not (isinstance(value, Real) and 0 <= float(value) < float("inf")):
                 problem = IngestError if isinstance(value, Real) else OptionTypeError
                 raise problem(f"The cleaning threshold {name} must be a number from 0 up, not {value!r}.")
 

@@ -42,14 +42,14 @@ def _shapes(cells: list[str]) -> np.ndarray:
     found = [_GEOMETRY.fullmatch(cell) for cell in cells]
     wkt, wkb = (np.array([each and each[form] for each in found], object) for form in ("wkt", "wkb"))
     wkt[wkt.astype(bool)] = [text.replace(",", " ") for text in wkt if text]
-    written = shapely.from_wkt(wkt, on_invalid="ignore")
-    return np.where(shapely.is_missing(written), shapely.from_wkb(wkb, on_invalid="ignore"), written)
+    shapes: np.ndarray = shapely.from_wkt(wkt, on_invalid="ignore")
+    return np.where(~wkt.astype(bool), shapely.from_wkb(wkb, on_invalid="ignore"), shapes)
 
 
 def _axes(shapes: np.ndarray) -> tuple[Floats, Floats]:
     import shapely
 
-    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    shapes[shapely.is_empty(shapes)] = None
     return shapely.get_x(shapes), shapely.get_y(shapes)
 
 

@@ -62,7 +62,7 @@ def input_settings(
 def _settings(kind: type[_Settings], name: str, given: object, keywords: Mapping[str, Any]) -> _Settings:
     if not isinstance(given, kind | Mapping | None):
         raise WrongTypeError(Option(name), f" takes {kind.__name__} or a dict, not {type(given).__name__}.")
-    values = {**(vars(given) if isinstance(given, kind) else given or {}), **keywords}
+    values = {**(given if isinstance(given, Mapping) else vars(given or kind())), **keywords}
     known = [each.name for each in fields(kind)]
     if unknown := [key for key in values if key not in known]:
         raise WrongTypeError(f"There is no option {unknown[0]!r}. Those of {name} are {', '.join(known)}.")
