@@ -2,12 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sample_data import demand
 from sample_data.clock import DAY_S, DAYS, HOUR_S, slot_at
 from sample_data.dice import Dice
-from sample_data.navigator import Navigator
-from sample_data.receiver import PARKED_INTERVAL_S, Fix, Receiver
+from sample_data.navigator import Link, Navigator
+from sample_data.receiver import INTERVAL_S, Fix, Receiver
 from sample_data.town import Town
 
 
@@ -15,6 +16,10 @@ from sample_data.town import Town
 class Habits:
     """How drivers and passengers behave."""
 
+    days: int = DAYS
+    """How long the simulation runs."""
+    interval_s: int = INTERVAL_S
+    """The time from one fix to the next, unless the cab is parked."""
     shift_s: float = 8 * HOUR_S
     """The length of each of a cab's two daily shifts."""
     handover_s: float = 2.5 * HOUR_S
@@ -44,6 +49,16 @@ class Tally:
     events: Counter[str] = field(default_factory=Counter)
 
 
+class Leg(NamedTuple):
+    """A part of a cab's true path: along a link, from one share of it to another."""
+
+    link: Link
+    from_share: float
+    to_share: float
+    from_s: float
+    to_s: float
+
+
 class World:
     """What all cabs share. They do not compete: every pass is a draw of its own."""
 
@@ -59,15 +74,16 @@ class World:
 class Cab:
     """A cab that starts at the depot."""
 
-    def __init__(self, world: World, dice: Dice) -> None:
+    def __init__(self, world: World, dice: Dice, receiver_dice: Dice | None = None) -> None:
         self._world, self._dice, self._habits = world, dice, world.habits
-        self._receiver = Receiver(world.places[world.depot], dice)
-        self._link = world.navigator.into[world.depot][0]
+        self._receiver = Receiver(world.places[world.depot], receiver_dice or dice, world.habits.interval_s)
+        self._link, self._share = world.navigator.into[world.depot][0], 1.0
+        self.path: list[Leg] = []
 
     def work(self, first_shift_s: float) -> list[Fix]:
         """Drive two shifts a day, the first from this time of day, and return the fixes."""
-        habits, end_s = self._habits, DAYS * DAY_S
-        for day in range(DAYS):
+        habits, end_s = self._habits, self._habits.days * DAY_S
+        for day in range(habits.days):
             for offset_s in (0, habits.shift_s + habits.handover_s):
                 start_s = day * DAY_S + first_shift_s + offset_s + self._dice.between(-900, 900)
                 # The margin lets the last cabs get home, fares on the way included, before the data ends.
@@ -82,12 +98,12 @@ class Cab:
     def _park(self, until_s: float) -> None:
         receiver, dice = self._receiver, self._dice
         if until_s - receiver.time_s > HOUR_S and dice.happens(self._habits.meter_test_chance):
-            receiver.stand(dice.between(0.2, 0.8) * (until_s - receiver.time_s), interval_s=PARKED_INTERVAL_S)
+            receiver.stand(dice.between(0.2, 0.8) * (until_s - receiver.time_s), parked=True)
             receiver.set_meter(occupied=True)
             receiver.stand(dice.between(130, 300))
             receiver.set_meter(occupied=False)
             self._world.tally.events["depot"] += 1
-        receiver.stand(max(until_s - receiver.time_s, 1), interval_s=PARKED_INTERVAL_S)
+        receiver.stand(max(until_s - receiver.time_s, 1), parked=True)
 
     def _shift(self, stop_s: float) -> None:
         world = self._world
@@ -145,14 +161,29 @@ class Cab:
         self._receiver.set_meter(occupied=True)
         while self._link.end != goal:
             self._drive(goal)
+        self._alight()
+
+    def _alight(self) -> None:
         self._receiver.set_meter(occupied=False)
         self._receiver.stand(self._habits.alighting_s)
 
     def _drive(self, goal: int) -> None:
-        self._link = link = self._world.navigator.next_link(self._link, goal)
+        if self._share < 1:
+            self._advance(1.0)
+        self._turn(goal)
+        self._advance(1.0)
+
+    def _turn(self, goal: int) -> None:
+        self._link, self._share = self._world.navigator.next_link(self._link, goal), 0.0
+
+    def _advance(self, share: float) -> None:
+        """Drive on to this share of the link."""
+        link, places, from_s = self._link, self._world.places, self._receiver.time_s
         pace = self._dice.between(1 - self._habits.pace_spread, 1 + self._habits.pace_spread)
-        seconds = link.free_s * pace / demand.SPEED_SHARE[slot_at(self._receiver.time_s)]
-        self._receiver.move(self._world.places[link.end], seconds)
+        seconds = (share - self._share) * link.free_s * pace / demand.SPEED_SHARE[slot_at(from_s)]
+        self._receiver.move(places[link.end].toward(places[link.start], 1 - share), seconds)
+        self.path.append(Leg(link, self._share, share, from_s, from_s + seconds))
+        self._share = share
 
     def _distance_m(self, node: int) -> float:
         return self._world.places[self._link.end].distance_m(self._world.places[node])

@@ -42,7 +42,33 @@ class HotSpot:
     @cached_property
     def chances(self) -> list[float]:
         """The chance of a fare at one vacant pass, in each slot."""
-        return [max(round(self.peak_chance * share, 3), _LEAST_CHANCE) for share in _SHARE_OF_PEAK[self.kind]]
+        return _chances(self.kind, self.peak_chance)
+
+
+@dataclass(frozen=True)
+class BusyStreet:
+    """One direction of a straight stretch, on every block of which people hail."""
+
+    start: Corner
+    end: Corner
+    kind: str
+    peak_chance: float
+
+    @cached_property
+    def chances(self) -> list[float]:
+        """The chance of a fare at one vacant pass of a whole block, in each slot."""
+        return _chances(self.kind, self.peak_chance)
+
+    @property
+    def corners(self) -> list[Corner]:
+        """In driving order."""
+        (column, row), across, up = self.start, self.end[0] - self.start[0], self.end[1] - self.start[1]
+        blocks = abs(across + up)
+        return [(column + n * across // blocks, row + n * up // blocks) for n in range(blocks + 1)]
+
+
+def _chances(kind: str, peak_chance: float) -> list[float]:
+    return [max(round(peak_chance * share, 3), _LEAST_CHANCE) for share in _SHARE_OF_PEAK[kind]]
 
 
 HOT_SPOTS = (
@@ -63,3 +89,16 @@ HOT_SPOTS = (
     HotSpot((11, 8), "nightlife", 0.36),
     HotSpot((13, 10), "shops", 0.33),
 )
+
+# The second scenario has these in place of the hot spots, the rank and the other corners.
+BUSY_STREETS = (
+    BusyStreet((4, 6), (8, 6), "shops", 0.3),
+    BusyStreet((8, 6), (4, 6), "shops", 0.15),
+    BusyStreet((8, 2), (8, 6), "offices", 0.3),
+    BusyStreet((8, 8), (5, 8), "nightlife", 0.35),
+    BusyStreet((13, 10), (13, 6), "homes", 0.2),
+    BusyStreet((11, 2), (14, 2), "offices", 0.2),
+)
+MAIN_STREET_CHANCE = 0.03
+SIDE_STREET_CHANCE = 0.01
+"""The chance of a fare on any other block, at every hour."""

@@ -22,29 +22,30 @@ class Fix(NamedTuple):
 class Receiver:
     """Follows a cab, and logs a fix at intervals and whenever the meter starts or stops."""
 
-    def __init__(self, place: Place, dice: Dice) -> None:
+    def __init__(self, place: Place, dice: Dice, interval_s: int) -> None:
         self.fixes: list[Fix] = []
         self.time_s = 0.0
-        self._place, self._dice = place, dice
+        self._place, self._dice, self._interval_s = place, dice, interval_s
         self._occupied = False
-        self._due_s = int(dice.between(0, INTERVAL_S))
+        self._due_s = int(dice.between(0, interval_s))
 
-    def move(self, to: Place, seconds: float, *, interval_s: int = INTERVAL_S) -> None:
+    def move(self, to: Place, seconds: float, *, parked: bool = False) -> None:
         """Go straight to a place at a steady speed."""
+        interval_s = PARKED_INTERVAL_S if parked else self._interval_s
         while self._due_s < self.time_s + seconds:
             self._log(self._due_s, self._place.toward(to, (self._due_s - self.time_s) / seconds), interval_s)
         self._place = to
         self.time_s += seconds
 
-    def stand(self, seconds: float, *, interval_s: int = INTERVAL_S) -> None:
+    def stand(self, seconds: float, *, parked: bool = False) -> None:
         """Stay in place."""
-        self.move(self._place, seconds, interval_s=interval_s)
+        self.move(self._place, seconds, parked=parked)
 
     def set_meter(self, *, occupied: bool) -> None:
         """Log the state of the meter, on the next whole second so that no two fixes share a time."""
         self._occupied = occupied
         self.time_s = ceil(self.time_s)
-        self._log(self.time_s, self._place, INTERVAL_S)
+        self._log(self.time_s, self._place, self._interval_s)
 
     def _log(self, time_s: int, place: Place, interval_s: int) -> None:
         seen = place.moved(self._dice.noise(NOISE_M), self._dice.noise(NOISE_M))
