@@ -27,14 +27,13 @@ def test_every_public_docstring_names_the_parameters_the_fields_and_the_result()
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
 @pytest.mark.usefixtures("nominatim")
 def test_the_examples_run(name, tmp_path, monkeypatch):
-    """They may count on `import msr_app`, and on the folder `sample_data`."""
+    """They may count on `msr_app` and its names being imported, and on the folder `sample_data`."""
     (tmp_path / "sample_data").symlink_to(FLEET.parent)
     monkeypatch.chdir(tmp_path)
     # Many examples start from the town, which is built once.
     monkeypatch.setitem(vars(msr_app), "demo", _demo)
-    examples = doctest.DocTestParser().get_doctest(
-        inspect.getdoc(PUBLIC[name]), {"msr_app": msr_app}, name, None, 0
-    )
+    names = {"msr_app": msr_app} | {each: getattr(msr_app, each) for each in msr_app.__all__}
+    examples = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), names, name, None, 0)
     report = []
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     failed, attempted = runner.run(examples, out=report.append)
