@@ -1,43 +1,63 @@
 """What a driver does between two edges: how far the wheel turns, and whether that needs an instruction."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from msr_core.arrays import Bools, Floats, Ints
+from msr_core.arrays import Bools, Floats, Ints, least_of_each, runs
 from routing.roads.blocks import Blocks
 from routing.roads.network import RoadNetwork
 
 # A smaller change of bearing is straight on.
 TURN_DEGREES = 30.0
+# A roundabout is a one-way ring within these bounds. A ring of one-way city blocks has sharper corners.
+_RING_CORNER_DEGREES = 65.0
+_RING_EDGES = 16
+_RING_M = 500.0
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Manoeuvres:
-    """The bearings of a network's edges, in degrees clockwise from north."""
+    """The bearings, the ways straight on and the roundabouts of one network, each by edge."""
 
-    network: RoadNetwork
-    blocks: Blocks
-    entering: Floats
-    """By edge: at its start."""
-    leaving: Floats
-    """By edge: at its end."""
+    def __init__(self, network: RoadNetwork, blocks: Blocks) -> None:
+        self.network = network
+        self.entering = _bearings(network, network.shape_start[:-1])
+        """Degrees clockwise from north, at the edge's start."""
+        self.leaving = _bearings(network, network.shape_start[1:] - 2)
+        edge, onward = runs(network.first_edge[network.target], np.diff(network.first_edge)[network.target])
+        angle = self.angle(edge, onward)
+        same_street = (network.name[edge] == network.name[onward]) & (network.twin[edge] != onward)
+        unprompted = same_street & ((np.abs(angle) < TURN_DEGREES) | (blocks.offset_m[onward] > 0))
+        self.straight_on = self._least(edge, onward, np.abs(angle), unprompted)
+        """The edge that a driver takes next unless told otherwise, or -1. A bend within a block is no turn."""
+        gentle = (network.twin[edge] < 0) & (network.twin[onward] < 0) & (np.abs(angle) < _RING_CORNER_DEGREES)
+        left, right = (self._rings(self._least(edge, onward, side * angle, gentle)) for side in (1, -1))
+        self.roundabout = left | right
 
-    @classmethod
-    def of(cls, network: RoadNetwork, blocks: Blocks) -> "Manoeuvres":
-        """Measure the first and the last piece of each edge."""
-        first, last = network.shape_start[:-1], network.shape_start[1:] - 1
-        return cls(network, blocks, _bearings(network, first), _bearings(network, last - 1))
-
-    def angle(self, edge: Ints, onward: Ints) -> Floats:
+    def angle(self, edge: Ints | int, onward: Ints) -> Floats:
         """The change of bearing from each edge into the next, from -180 to 180. Right is positive."""
         return np.asarray((self.entering[onward] - self.leaving[edge] + 180) % 360 - 180)
 
     def is_turn(self, edge: Ints, onward: Ints) -> Bools:
-        """Whether the cab turns at a junction or takes another street. A bend within a block is no turn."""
-        at_junction = self.blocks.offset_m[onward] == 0
-        turning = at_junction & (np.abs(self.angle(edge, onward)) >= TURN_DEGREES)
-        return np.asarray(turning | (self.network.name[edge] != self.network.name[onward]))
+        """Whether the driver needs an instruction. A roundabout has one, where it is entered."""
+        return np.asarray(((self.straight_on[edge] != onward) | self.roundabout[onward]) & ~self.roundabout[edge])
+
+    def _least(self, edge: Ints, onward: Ints, values: Floats, allowed: Bools) -> Ints:
+        """By edge: the allowed onward edge with the least value, or -1."""
+        best = np.flatnonzero(allowed)[least_of_each(edge[allowed], values[allowed])]
+        chosen = np.full(self.network.edge_count, -1)
+        chosen[edge[best]] = onward[best]
+        return chosen
+
+    def _rings(self, following: Ints) -> Bools:
+        """By edge: whether `following` soon leads back to it."""
+        on_ring = np.zeros(len(following), np.bool_)
+        start = at = np.flatnonzero(following >= 0)
+        driven_m = np.zeros(len(start))
+        for _ in range(_RING_EDGES):
+            driven_m, at = driven_m + self.network.length_m[at], following[at]
+            going = (at >= 0) & (driven_m <= _RING_M)
+            start, at, driven_m = start[going], at[going], driven_m[going]
+            on_ring[start[at == start]] = True
+        return on_ring
 
 
 def _bearings(network: RoadNetwork, point: Ints) -> Floats:

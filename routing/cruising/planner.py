@@ -42,7 +42,7 @@ class CruisePlanner:
     ) -> None:
         self.network, self.blocks = network, blocks
         self.settings = settings or CruiseSettings()
-        self.manoeuvres = Manoeuvres.of(network, blocks)
+        self.manoeuvres = Manoeuvres(network, blocks)
         # One type of index, so that the kernels are compiled once.
         self._first, self._onward, self._edge, self._block = (
             array.astype(np.int32)

@@ -1,0 +1,1 @@
+"""Advice street by street: the cruise."""

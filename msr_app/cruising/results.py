@@ -1,0 +1,100 @@
+"""A cruise, as a model answers it. The fields are those of the JSON output, in metres and seconds."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+from msr_app.results import Cost, JsonResult, Strategy
+from msr_core.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Step(JsonResult):
+    """A turn, and the street that follows it.
+
+    Attributes:
+        instruction: Such as "Left on Geary Street".
+        street: The street's name, or "" where it has none.
+        length_m: How far to drive until the next step.
+        duration_s: How long that takes at this hour.
+        probability: The chance of having found a fare by the end of this step.
+    """
+
+    instruction: str
+    street: str
+    length_m: float
+    duration_s: float
+    probability: float
+
+
+class Walk(NamedTuple):
+    """A route on the edges of its model's network."""
+
+    edges: Ints
+    shares: Floats
+    """The part of each edge that is driven."""
+    start: float
+    """How far along the first edge the cab is, from 0 to 1."""
+    step_starts: list[int]
+    """By step: the position of its first edge."""
+
+
+@dataclass(frozen=True)
+class CruiseRoute(JsonResult):
+    """Streets to drive along, in order, until a passenger gets in. `Model.legs` gives their lines.
+
+    Attributes:
+        cost: The expected empty distance or time, counting the whole limit where no fare turns up.
+        unit: Of the cost: "m" or "s".
+        pickup_probability: The chance of a fare on the whole route.
+        length_m: The whole drive, which ends at the limit or once under 1% of cabs are still empty.
+        duration_s: How long the whole drive takes.
+        cab: Which cab it is for, from 1.
+        steps: The directions.
+    """
+
+    cost: float
+    unit: str
+    pickup_probability: float
+    length_m: float
+    duration_s: float
+    cab: int
+    steps: tuple[Step, ...]
+    # The underscore keeps it out of the JSON.
+    _walk: Walk = field(repr=False, compare=False)
+
+    @property
+    def walk(self) -> Walk:
+        """The route on the model's own edges, whose numbers mean nothing to another model."""
+        return self._walk
+
+
+@dataclass(frozen=True)
+class Cruise(JsonResult):
+    """The street-by-street advice for one place and time.
+
+    Attributes:
+        lat: The latitude that was asked about.
+        lon: The longitude.
+        time: On the city's clock.
+        slot: Such as "weekday 18:00-19:00".
+        objective: The `cost` that was asked for: "distance" or "time".
+        limit: Where the cost is cut off, in metres or seconds.
+        strategy: How several cabs share the streets.
+        estimated: False: a cruise rests on measured vacant driving.
+        routes: One for each cab. Where there is none, `warnings` says why.
+        warnings: What the driver should know.
+        cab_id: What the row of a batch called its cab.
+    """
+
+    lat: float
+    lon: float
+    time: datetime
+    slot: str
+    objective: Cost
+    limit: float
+    strategy: Strategy
+    estimated: bool
+    routes: tuple[CruiseRoute, ...]
+    warnings: tuple[str, ...]
+    cab_id: str | None
