@@ -62,15 +62,13 @@ def score_walks(walks: Walks, hazard: Floats, cost: Floats, limit: float) -> Sco
     first = walks.first[owner]
     whole = walks.share * cost[walks.edge]
     driven = np.clip(limit - _sum_before(whole, first), 0, whole)
-    within = np.divide(driven, whole, out=np.zeros(len(whole)), where=whole > 0)
-    earned = hazard[walks.edge] * _new_shares(walks, owner * len(cost) + walks.edge) * within
-    empty = np.exp(-_sum_before(earned, first))
-    found = -np.expm1(-earned)
-    # The mean part of an edge that a cab which enters it empty drives empty.
-    unoccupied = np.divide(found, earned, out=np.ones(len(found)), where=earned > 0)
-    expected, total, reach = (
-        np.bincount(owner, values, len(walks)) for values in (empty * unoccupied * driven, earned, driven)
-    )
+    new = np.minimum(driven, _new_shares(walks, owner * len(cost) + walks.edge) * cost[walks.edge])
+    earned = hazard[walks.edge] * new / cost[walks.edge]
+    empty, found = np.exp(-_sum_before(earned, first)), -np.expm1(-earned)
+    # The mean part of the new stretch that a cab which enters it empty drives empty.
+    empty_part = np.divide(found, earned, out=np.ones(len(found)), where=earned > 0)
+    spent = empty * (empty_part * new + (1 - found) * (driven - new))
+    expected, total, reach = (np.bincount(owner, values, len(walks)) for values in (spent, earned, driven))
     return Scores(expected + np.exp(-total) * (limit - reach), -np.expm1(-total), 1 - empty * (1 - found))
 
 

@@ -1,0 +1,1 @@
+from tests.routing.roads.conftest import sketch  # noqa: F401
