@@ -47,7 +47,11 @@ def directions(manoeuvres: Manoeuvres, edges: Ints, length_m: Floats) -> list[Di
         before, road = road, street or _unnamed(ROAD_CLASSES[network.road_class[walk[end - 1]]])
         if moves or road != before:
             words = ", then ".join(moves) or _CONTINUE
-            link = "to stay on" if street == before and words.startswith(("bear", "keep", "left", "right")) else "on"
+            link = (
+                "to stay on"
+                if street == before and words.startswith(("bear", "keep", "left", "right"))
+                else "on"
+            )
             found.append(Direction(start, f"{words[0].upper()}{words[1:]} {link} {road}", street))
         start, moves = end, []
     return found
@@ -62,7 +66,9 @@ def _move(manoeuvres: Manoeuvres, edge: int, onward: int, angle: float) -> str:
     if abs(angle) > _BEAR_DEGREES:
         return side
     node = network.target[edge]
-    others = [each for each in range(network.first_edge[node], network.first_edge[node + 1]) if each != onward]
+    others = [
+        each for each in range(network.first_edge[node], network.first_edge[node + 1]) if each != onward
+    ]
     rival = min(manoeuvres.angle(edge, np.array(others, np.int64)).tolist(), key=abs, default=180)
     if abs(rival) < _BEAR_DEGREES and abs(rival - angle) < _BEAR_DEGREES:
         return "keep right" if angle > rival else "keep left"

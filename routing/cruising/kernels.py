@@ -41,7 +41,7 @@ def sweep_values(
 ) -> None:
     """Fill in each state's RATE, from the expected cost of a driver who mostly takes the best turn.
 
-    That driver forgets where he has been, so a perfect one would circle the best block for ever. He gives up
+    Such a driver has no memory, so a perfect one would circle the best block for ever. The drive is given up
     after `horizon` on average, which stands in for the limit. `entering` is scratch, and starts at `horizon`.
     """
     for _ in range(sweeps):
@@ -116,6 +116,7 @@ def search_beam(
     still_empty: float,
     width: int,
     per_state: int,
+    regret: float,
     walks: Floats,
     filters: NDArray[np.int64],
     entries: Ints,
@@ -123,13 +124,15 @@ def search_beam(
     keys: Floats,
     ranked: Ints,
     held: Ints,
+    record: NDArray[np.float32],
     trail: Ints,
     path: Ints,
 ) -> int:
     """Write the best walk's trail to `path`, last first, and return its length: 0 where there is no way on.
 
     In each round every walk is extended in all ways up to a common frontier, and the most promising stay.
-    The arrays from `walks` on are scratch, and `held` is zero. Rounds use the two halves of `walks` in turn.
+    The arrays from `walks` on are scratch, and rounds use the two halves of `walks` in turn. By state, `held`
+    counts the walks that stay and `record` has the least estimate that any has had there. Both start at zero.
     """
     room = len(walks) // 2
     base = count = 0
@@ -162,7 +165,9 @@ def search_beam(
                 continue
             lowest, beyond = first[trail[entry, STATE]], first[trail[entry, STATE] + 1]
             if walks[walk, DRIVEN] >= frontier or end + beyond - lowest > base + room:
-                push(keys, ranked, waiting, estimates[walk], walk)
+                before = record[trail[entry, STATE]]
+                behind = max(estimates[walk] - before, 0.0) if before else 0.0
+                push(keys, ranked, waiting, estimates[walk] + regret * behind, walk)
                 waiting += 1
                 continue
             for turn in range(np.uint32(lowest), np.uint32(beyond)):
@@ -191,6 +196,8 @@ def search_beam(
             state = trail[entries[walk], STATE]
             if held[state] < per_state:
                 held[state] += 1
+                if not 0 < record[state] < estimates[walk]:
+                    record[state] = estimates[walk]
                 _copy(walks, filters, walk, base + count)
                 entries[base + count], estimates[base + count] = entries[walk], estimates[walk]
                 count += 1

@@ -28,7 +28,9 @@ class Manoeuvres:
         unprompted = same_street & ((np.abs(angle) < TURN_DEGREES) | (blocks.offset_m[onward] > 0))
         self.straight_on = self._least(edge, onward, np.abs(angle), unprompted)
         """The edge that a driver takes next unless told otherwise, or -1. A bend within a block is no turn."""
-        gentle = (network.twin[edge] < 0) & (network.twin[onward] < 0) & (np.abs(angle) < _RING_CORNER_DEGREES)
+        gentle = (
+            (network.twin[edge] < 0) & (network.twin[onward] < 0) & (np.abs(angle) < _RING_CORNER_DEGREES)
+        )
         left, right = (self._rings(self._least(edge, onward, side * angle, gentle)) for side in (1, -1))
         self.roundabout = left | right
 
@@ -38,7 +40,9 @@ class Manoeuvres:
 
     def is_turn(self, edge: Ints, onward: Ints) -> Bools:
         """Whether the driver needs an instruction. A roundabout has one, where it is entered."""
-        return np.asarray(((self.straight_on[edge] != onward) | self.roundabout[onward]) & ~self.roundabout[edge])
+        return np.asarray(
+            ((self.straight_on[edge] != onward) | self.roundabout[onward]) & ~self.roundabout[edge]
+        )
 
     def _least(self, edge: Ints, onward: Ints, values: Floats, allowed: Bools) -> Ints:
         """By edge: the allowed onward edge with the least value, or -1."""

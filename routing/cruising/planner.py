@@ -113,6 +113,7 @@ class CruisePlanner:
                 settings.width,
                 settings.per_state,
             ),
+            float(settings.regret),
             np.empty((2 * room, 3)),
             np.empty((2 * room, kernels.FILTER_WORDS), np.int64),
             np.empty(2 * room, np.int32),
@@ -120,6 +121,7 @@ class CruisePlanner:
             np.empty(room),
             np.empty(room, np.int32),
             np.zeros(len(self._edge), np.int16),
+            np.zeros(len(self._edge), np.float32),
             trail,
             path,
         )

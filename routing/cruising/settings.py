@@ -11,6 +11,9 @@ class CruiseSettings:
     """How many walks the search holds at the start. It holds fewer as their cabs find fares."""
     per_state: int = 2
     """How many of them may be on one edge."""
+    regret: float = 3.0
+    """A walk whose estimate is worse than an earlier one's on the same edge is marked down by this many times
+    the difference. The guide still counts the streets that it has used up, and would keep it circling there."""
     stride_m: float = 100.0
     """How far the walks advance between two selections: about a block."""
     turn_m: float = 20.0
@@ -19,7 +22,7 @@ class CruiseSettings:
     """The same for turning round."""
     still_empty: float = 0.01
     """A cruise ends once a smaller share of cabs would be empty."""
-    sharpness: int = 3
+    sharpness: int = 4
     """The guide's driver prefers a turn by its cost to the power of -2 ** sharpness."""
     sweeps: int = 16
     """How often the guide's values are updated. Each sweep looks about one turn further ahead."""

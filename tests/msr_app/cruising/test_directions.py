@@ -52,14 +52,19 @@ def test_a_turn_is_named_by_its_angle_and_a_fork_by_its_side(sketch, end, tags, 
 
 def test_a_jog_is_one_step_and_a_short_link_is_none(sketch):
     sketch.way((0, 0), (0, 100), name="Main").way((0, 100), (0, 110)).way((0, 110), (0, 200), name="Main")
-    sketch.way((-90, 200), (0, 200), (15, 200), (90, 200), name="Cross").way((15, 200), (15, 300), name="Upper")
+    sketch.way((-90, 200), (0, 200), (15, 200), (90, 200), name="Cross").way(
+        (15, 200), (15, 300), name="Upper"
+    )
     walk = (0, 0), (0, 100), (0, 110), (0, 200), (15, 200), (15, 300)
     assert told(sketch, *walk) == ["Head north on Main", "Right, then left on Upper"]
 
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_roundabout_is_one_step_with_its_exit(sketch, side):
-    ring = [(side * round(20 * math.sin(at * math.pi / 6)), round(-20 * math.cos(at * math.pi / 6))) for at in range(12)]
+    ring = [
+        (side * round(20 * math.sin(at * math.pi / 6)), round(-20 * math.cos(at * math.pi / 6)))
+        for at in range(12)
+    ]
     sketch.way(*ring, ring[0], junction="roundabout")
     arms = [(8 * east, 8 * north) for east, north in ring[::3]]
     for number, (inner, outer) in enumerate(zip(ring[::3], arms, strict=True)):

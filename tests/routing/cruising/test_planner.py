@@ -73,7 +73,9 @@ def test_on_small_maps_it_is_within_one_percent_of_brute_force(sketch, turn_m):
 
 def test_a_walk_takes_legal_turns_and_ends_at_the_limit(sketch):
     town = Town(sketch.grid(5))
-    edges, shares = town.plan(np.random.default_rng(0).uniform(0, 0.05, len(town.blocks)), [3], 7777, share=0.3)
+    edges, shares = town.plan(
+        np.random.default_rng(0).uniform(0, 0.05, len(town.blocks)), [3], 7777, share=0.3
+    )
     assert all(after in town.onward(before) for before, after in pairwise(edges))
     assert (edges[0], shares[0]) == (3, 0.3)
     assert shares @ town.network.length_m[edges] == pytest.approx(7777)
@@ -159,7 +161,9 @@ def test_dearer_turns_make_fewer_of_them_and_no_cheaper_walk(sketch):
     for town in (Town(sketch, turn_m=0), Town(sketch, turn_m=150)):
         probability = np.random.default_rng(2).gamma(2, 0.02, len(town.blocks))
         walk = edges, _ = town.plan(probability, [100], 8000)
-        scores = score_walks(Walks.of([walk]), edge_hazards(town.blocks, probability), town.network.length_m, 8000)
+        scores = score_walks(
+            Walks.of([walk]), edge_hazards(town.blocks, probability), town.network.length_m, 8000
+        )
         found.append((town.planner.manoeuvres.is_turn(edges[:-1], edges[1:]).sum(), scores.cost[0]))
     assert found[1][0] < 0.7 * found[0][0]
     assert found[1][1] > found[0][1]

@@ -36,4 +36,6 @@ def test_a_block_of_several_edges_gives_its_probability_once(sketch):
     blocks = blocks_of(network)
     hazard = edge_hazards(blocks, np.array([0.25, 0.0]))
     there_and_back_twice = Walks.of([(np.tile(blocks.edges, 2), np.ones(8))])
-    assert score_walks(there_and_back_twice, hazard, network.length_m, 5000).probability == pytest.approx([0.25])
+    assert score_walks(there_and_back_twice, hazard, network.length_m, 5000).probability == pytest.approx(
+        [0.25]
+    )
