@@ -6,7 +6,7 @@ from ortools.sat.python import cp_model
 from msr_core.threads import THREADS
 from routing.engine.problem import Problem, Stops
 
-# CP-SAT takes whole numbers: metres, and chances in these parts.
+# CP-SAT takes whole numbers: metres, and probabilities in these parts.
 PARTS = 100_000
 
 
@@ -14,7 +14,7 @@ def by_cp_sat(problem: Problem, budget_s: float) -> Stops | None:
     """The best route, or `None` with no proof in time.
 
     Each place in the route is a variable, and an extra point stands for having stopped. A leg counts with the
-    chance that a passenger is found after it, and the limit with the chance that none is.
+    probability that a passenger is found after it, and the limit with the probability that none is.
     """
     model, points, places = cp_model.CpModel(), len(problem.start), problem.rules().max_stops
     misses = [*np.rint(PARTS * (1 - problem.probabilities)).astype(int).tolist(), PARTS]

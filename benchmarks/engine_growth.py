@@ -14,23 +14,27 @@ POINTS, PYTHON_POINTS, LIMIT_M = 25, 16, 100_000.0
 
 def plain_python(rules: Rules, start: list[float]) -> tuple[float, int, float]:
     """Algorithm 1 with a dict for each length: its seconds, its transitions, and the optimum that it leaves."""
-    chances, matrix, points = rules.probabilities.tolist(), rules.matrix.tolist(), range(len(start))
+    probabilities, matrix, points = rules.probabilities.tolist(), rules.matrix.tolist(), range(len(start))
     began, transitions = time.perf_counter(), len(points)
-    layers = [{(point, 1 << point): (0.0, chances[point], (point,)) for point in points}]
+    layers = [{(point, 1 << point): (0.0, probabilities[point], (point,)) for point in points}]
     for _ in points[1:]:
         grown: dict[tuple[int, int], tuple[float, float, tuple[int, ...]]] = {}
         for (source, members), (f1, pe, stops) in layers[-1].items():
-            onward = f1 * (1 - chances[source])
+            onward = f1 * (1 - probabilities[source])
             for point in points:
                 if not members >> point & 1:
                     key, new_f1 = (point, members | 1 << point), onward + matrix[point][source] * pe
                     if key not in grown or new_f1 < grown[key][0]:
-                        grown[key] = (new_f1, pe * (1 - chances[point]) + chances[point], (point, *stops))
+                        grown[key] = (
+                            new_f1,
+                            pe * (1 - probabilities[point]) + probabilities[point],
+                            (point, *stops),
+                        )
         transitions += len(layers[-1]) * (len(points) - len(layers))
         layers.append(grown)  # type: ignore[arg-type]
     seconds = time.perf_counter() - began
     optimum = min(
-        f1 * (1 - chances[source]) + start[source] * pe + rules.limit * (1 - pe)
+        f1 * (1 - probabilities[source]) + start[source] * pe + rules.limit * (1 - pe)
         for layer in layers
         for (source, _), (f1, pe, _) in layer.items()
     )
@@ -74,8 +78,8 @@ def main() -> None:
             ),
         ],
     )
-    print(f"Ratio {rate / python_rate:.0f} (target: 100); {candidates:,.0f} candidates left.")
-    print(f"Peak {child.peak_mb / 1e3:.2f} GB (target: under 3); {needs.peak_bytes / 1e9:.2f} GB foreseen.")
+    print(f"Ratio {rate / python_rate:.0f}; {candidates:,.0f} candidates left.")
+    print(f"Peak {child.peak_mb / 1e3:.2f} GB; {needs.peak_bytes / 1e9:.2f} GB foreseen.")
 
 
 if __name__ == "__main__":

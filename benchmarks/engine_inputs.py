@@ -21,11 +21,11 @@ class Workload:
 
 
 def synthetic(
-    points: int, *, limit: float, chances: tuple[float, float] = (0, 1), cabs: int = 1000, seed: int = 0
+    points: int, *, limit: float, probabilities: tuple[float, float] = (0, 1), cabs: int = 1000, seed: int = 0
 ) -> Workload:
-    """As in the paper: points, chances and cabs uniform in a square, with straight-line distances."""
+    """As in the paper: points, probabilities and cabs uniform in a square, with straight-line distances."""
     rng = np.random.default_rng(seed)
-    places, probabilities = rng.uniform(0, SIDE_M, (points, 2)), rng.uniform(*chances, points)
+    places, probabilities = rng.uniform(0, SIDE_M, (points, 2)), rng.uniform(*probabilities, points)
     starts = np.linalg.norm(rng.uniform(0, SIDE_M, (cabs, 1, 2)) - places, axis=2)
     return Workload(
         make_rules(probabilities, np.linalg.norm(places[:, None] - places, axis=2), limit), starts

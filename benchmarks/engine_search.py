@@ -12,7 +12,7 @@ from benchmarks.san_francisco import san_francisco
 from routing.engine.problem import route_cost
 from routing.engine.search.searcher import Searcher
 
-CHANCES, LIMIT_M = (0.03, 0.45), 10_000.0
+PROBABILITIES, LIMIT_M = (0.03, 0.45), 10_000.0
 SOLVER_SIZES, SOLVER_BUDGET_S = (10, 20, 30, 40, 60, 80, 120, 200), 40.0
 QUIET_HOURS = ("03:00", "04:00", "05:00")
 COLD_QUERIES = 100
@@ -40,7 +40,7 @@ def against_cp_sat() -> None:
     """Larger and larger problems, until CP-SAT has no proof. Our time includes the checks and the table."""
     rows = []
     for points in SOLVER_SIZES:
-        workload = synthetic(points, limit=LIMIT_M, chances=CHANCES)
+        workload = synthetic(points, limit=LIMIT_M, probabilities=PROBABILITIES)
         rules = workload.rules
         problem = msr_app.Problem(rules.probabilities, rules.matrix, workload.starts[0], LIMIT_M, 1, 10)
         seconds = []
@@ -57,19 +57,21 @@ def against_cp_sat() -> None:
         # CP-SAT's whole numbers may cost it a little, but it can never do better.
         assert ours.optimal and ours.cost * (1 - 1e-12) <= route_cost(problem, theirs) <= ours.cost * 1.001
         rows.append((points, f"{1e3 * our_s:.2f}", f"{their_s:.1f}", f"{their_s / our_s:,.0f}"))
-    print("Up to 10 stops, beside CP-SAT (target: 1,000 times on the largest size that it finishes)\n")
+    print("Up to 10 stops, beside CP-SAT\n")
     print_table(("Points", "Search ms", "CP-SAT s", "Ratio"), rows)
 
 
 def main() -> None:
     """Print the three tables."""
     against_cp_sat()
-    print("Up to 10 stops, chances 0.03 to 0.45 (target: all proved)\n")
-    print_table(HEADER, spread("1,000 synthetic", synthetic(1000, limit=LIMIT_M, chances=CHANCES), 10))
+    print("Up to 10 stops, probabilities 0.03 to 0.45\n")
+    print_table(
+        HEADER, spread("1,000 synthetic", synthetic(1000, limit=LIMIT_M, probabilities=PROBABILITIES), 10)
+    )
     with san_francisco() as city:
         model = city.model(points=300)
         workloads = {hour: real(city.dataset, model, f"2008-06-04T{hour}", 1000) for hour in QUIET_HOURS}
-    print("San Francisco, a weekday, up to 12 stops (target: all proved, p99 within 10 times the median)\n")
+    print("San Francisco, a weekday, up to 12 stops\n")
     print_table(
         HEADER,
         [

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 from msr_app.recommendation.query import MAX_CABS
 from msr_core.errors import MsrError
 from routing.engine.checks import whole
-from routing.engine.parsing import parse_problem
-from routing.engine.problem import Problem, Solution
+from routing.engine.problem import Problem, Solution, parse_problem
 
 if TYPE_CHECKING:
     from routing.engine.bp_growth.growth import Grouping
@@ -25,10 +24,28 @@ ProblemLike = Problem | Mapping[str, Any]
 def solve(
     problem: ProblemLike, *, method: Method = "auto", budget_s: float | None = DEFAULT_SOLVE_BUDGET_S
 ) -> Solution:
-    """The best route, with its ties.
+    """Find the route of least expected cost.
 
-    When `budget_s` runs out, the best route so far comes with `optimal` false and a proven `lower_bound`.
-    `None` waits for the proof, however long it takes.
+    Args:
+        problem: A `Problem`, or a mapping with the keys of the JSON that `msr solve` reads.
+        method: "growth" is the paper's exhaustive BP-Growth, which fits about 25 points at any length.
+            "search" is a branch and bound that is as exact and takes thousands of points. "auto" searches,
+            and grows if that would be quicker.
+        budget_s: Seconds for the whole call. After them a route is the best so far, with `optimal` false and
+            a proven `lower_bound`. `None` waits for the proof, however long it takes.
+
+    Returns:
+        The best route, with its cost in the unit of the problem, and its ties.
+
+    Raises:
+        MsrError: An argument is malformed, or growth would not fit in memory.
+
+    Examples:
+        >>> matrix = [[0, 5, 9], [5, 0, 1], [9, 1, 0]]
+        >>> problem = Problem([0.5, 0.3, 0.8], matrix, start=[2, 4, 9], limit=10)
+        >>> best = solve(problem)
+        >>> best.stops, round(best.cost, 2), best.optimal
+        ((0, 1, 2), 4.99, True)
     """
     return _solve(problem, "all", method, budget_s)[0]
 
@@ -36,7 +53,28 @@ def solve(
 def solve_each_length(
     problem: ProblemLike, *, method: Method = "auto", budget_s: float | None = DEFAULT_SOLVE_BUDGET_S
 ) -> list[Solution]:
-    """The best route of each number of stops from `min_stops` to `max_stops`."""
+    """Find the best route of each number of stops.
+
+    Args:
+        problem: A `Problem`, or a mapping with the keys of the JSON that `msr solve` reads.
+        method: "growth" is the paper's exhaustive BP-Growth, which fits about 25 points at any length.
+            "search" is a branch and bound that is as exact and takes thousands of points. "auto" searches,
+            and grows if that would be quicker.
+        budget_s: Seconds for the whole call. After them a route is the best so far, with `optimal` false and
+            a proven `lower_bound`. `None` waits for the proof, however long it takes.
+
+    Returns:
+        A solution for each number from `min_stops` to `max_stops`, fewest first.
+
+    Raises:
+        MsrError: An argument is malformed, or growth would not fit in memory.
+
+    Examples:
+        >>> matrix = [[0, 5, 9], [5, 0, 1], [9, 1, 0]]
+        >>> problem = Problem([0.5, 0.3, 0.8], matrix, start=[2, 4, 9], limit=10)
+        >>> [each.stops for each in solve_each_length(problem)]
+        [(0,), (1, 2), (0, 1, 2)]
+    """
     return _solve(problem, "length", method, budget_s)
 
 
@@ -47,7 +85,29 @@ def solve_round_robin(
     method: Method = "auto",
     budget_s: float | None = DEFAULT_SOLVE_BUDGET_S,
 ) -> list[Solution]:
-    """A route for each of several cabs at the start: the best from each first stop, best first, in turns."""
+    """Share routes among several cabs at the start, by the paper's round robin.
+
+    Args:
+        problem: A `Problem`, or a mapping with the keys of the JSON that `msr solve` reads.
+        cabs: How many cabs, from 1 to 10,000.
+        method: "growth" is the paper's exhaustive BP-Growth, which fits about 25 points at any length.
+            "search" is a branch and bound that is as exact and takes thousands of points. "auto" searches,
+            and grows if that would be quicker.
+        budget_s: Seconds for the whole call. After them a route is the best so far, with `optimal` false and
+            a proven `lower_bound`. `None` waits for the proof, however long it takes.
+
+    Returns:
+        A solution for each cab: the best route from each first stop, best first, and then round again.
+
+    Raises:
+        MsrError: An argument is malformed, or growth would not fit in memory.
+
+    Examples:
+        >>> matrix = [[0, 5, 9], [5, 0, 1], [9, 1, 0]]
+        >>> problem = Problem([0.5, 0.3, 0.8], matrix, start=[2, 4, 9], limit=10)
+        >>> [each.stops for each in solve_round_robin(problem, cabs=2)]
+        [(0, 1, 2), (1, 2)]
+    """
     cabs = whole(cabs, "The number of cabs", 1)
     if cabs > MAX_CABS:
         raise MsrError(f"The number of cabs is {cabs}. Give at most {MAX_CABS}.")

@@ -25,7 +25,7 @@ _LEAF_ROWS = 512
 
 
 def dp_vectors(rules: Rules, sequences: Sequences, start: Floats | None = None) -> Floats:
-    """The paper's DP vectors: each leg and the chance of missing at its end. A `start` adds the first leg."""
+    """The paper's DP vectors: each leg and the probability of missing at its end. A `start` adds the first leg."""
     first = int(start is None)
     vectors = np.empty((len(sequences), 2 * (sequences.shape[1] - first)))
     _fill_vectors(rules, sequences, np.empty(0) if start is None else start, first, vectors)

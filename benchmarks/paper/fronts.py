@@ -12,17 +12,17 @@ _ROOM = 20_000
 
 
 @kernel
-def _sweep(chances: Floats, layer: Floats, members: NDArray[np.int64], fronts: Hulls) -> None:
+def _sweep(probabilities: Floats, layer: Floats, members: NDArray[np.int64], fronts: Hulls) -> None:
     """Rows are sets in the order of their bit masks. A front is in order of rising 1 - PE and falling F1."""
     size = len(layer)
     mask = (1 << size) - 1
     for row in range(layer.shape[1]):
         miss, place = 1.0, 0
-        for point in range(len(chances)):
+        for point in range(len(probabilities)):
             members[place] = point
             place += mask >> point & 1
         for place in range(size):
-            miss *= 1 - chances[members[place]]
+            miss *= 1 - probabilities[members[place]]
         for place in range(size):
             source, onward = members[place], layer[place, row]
             xs, ys, states = fronts.miss[source], fronts.onward[source], fronts.states[source]

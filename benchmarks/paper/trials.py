@@ -15,10 +15,9 @@ from benchmarks.paper.enumeration import all_sequences, cheapest
 from benchmarks.paper.fronts import pareto_states
 from msr_core.arrays import Floats
 from routing.engine.bp_growth.layers import Layers, OutOfTime
+from routing.engine.candidates import Routes, candidates_of
 from routing.engine.clock import Clock
-from routing.engine.online import route_online
 from routing.engine.problem import ANY, Rules
-from routing.engine.recursion import Routes, candidates_of
 
 Search = Callable[[Floats], tuple[Floats, int]]
 """Takes starts, and gives the least cost of each and how many candidates there were to choose from."""
@@ -26,7 +25,7 @@ Search = Callable[[Floats], tuple[Floats, int]]
 LONGEST_IN_TABLES = 5
 """The paper's tables of search times end at this length."""
 
-# A batch takes about this long: long enough to time, and short enough that RouteOnline stays on one core.
+# A batch takes about this long: long enough to time.
 _BATCH_S = 0.001
 _LONG_S = 0.1
 
@@ -74,7 +73,7 @@ def _growth(keep: Callable[[Layers], Routes], rules: Rules, patience_s: float) -
     layers = Layers(rules, ANY, Clock())
     next(layers.grow())
     candidates = candidates_of(rules, keep(layers))
-    return lambda starts: (route_online(candidates, starts, rules.limit)[0], len(candidates))
+    return lambda starts: (candidates.best_many(starts, rules.limit)[0], len(candidates))
 
 
 METHODS: dict[str, Callable[[Rules, float], Search]] = {

@@ -7,7 +7,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -58,7 +58,7 @@ def solve(
     ] = "60s",
     output_format: FormatOption = Format.JSON,
 ) -> None:
-    """Find the route of least expected cost, given chances and a matrix of distances or times.
+    """Find the route of least expected cost, given probabilities and a matrix of distances or times.
 
     \b
     A problem (indices start at 0; only the first four keys are required):
@@ -135,16 +135,16 @@ def _answer(problem: Problem, method: Method, cabs: int | None, each_length: boo
     def options() -> dict[str, Any]:
         return {"method": method.value, "budget_s": max(deadline - time.monotonic(), 0.0)}
 
-    answer = asdict(solving.solve(problem, **options()))
+    answer = solving.solve(problem, **options()).to_dict()
     if cabs:
-        answer["cabs"] = [asdict(each) for each in solving.solve_round_robin(problem, cabs, **options())]
+        answer["cabs"] = [each.to_dict() for each in solving.solve_round_robin(problem, cabs, **options())]
     if each_length and cabs:
         answer["lengths"] = [
             _answer(replace(problem, min_stops=stops, max_stops=stops), method, cabs, False, deadline)
             for stops in problem.rules().lengths
         ]
     elif each_length:
-        answer["lengths"] = [asdict(each) for each in solving.solve_each_length(problem, **options())]
+        answer["lengths"] = [each.to_dict() for each in solving.solve_each_length(problem, **options())]
     return answer
 
 
@@ -163,4 +163,4 @@ def _describe(answer: Answer, heading: str, indent: str = "") -> Iterator[str]:
         yield from _describe(each, f"Cab {cab}: ", f"{indent}  ")
     for each in answer.get("lengths", []):
         stops = len(each["stops"])
-        yield from _describe(each, f"{stops} stop{'s' * (stops > 1)}: ", f"{indent}  ")
+        yield from _describe(each, "1 stop: " if stops == 1 else f"{stops} stops: ", f"{indent}  ")

@@ -1,20 +1,40 @@
 """Turn what a caller passes into clean numbers and arrays, or say what is wrong with it."""
 
+import inspect
 import reprlib
+from functools import wraps
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from msr_core.arrays import Floats
+from msr_core.errors import WrongTypeError
 from routing.engine.errors import EngineError
+
+Checked = TypeVar("Checked")
 
 LARGEST = 1e100
 """No distance may exceed this, so that sums of distances cannot overflow."""
 
 
+def checked_arguments(kind: type[Checked]) -> type[Checked]:
+    """Have a class answer a missing or unknown argument with an `MsrError` that is still a `TypeError`."""
+    initialise, signature = kind.__init__, inspect.signature(kind)
+
+    @wraps(initialise)
+    def checking(self: Checked, /, *arguments: Any, **keywords: Any) -> None:
+        try:
+            initialise(self, *arguments, **keywords)
+        except TypeError as error:
+            raise WrongTypeError(f"{error}. It takes {', '.join(signature.parameters)}.") from None
+
+    kind.__init__ = checking  # type: ignore[method-assign,assignment]
+    return kind
+
+
 def _is_number(kind: type) -> bool:
-    return issubclass(kind, Real) and not issubclass(kind, bool)
+    return kind is float or (issubclass(kind, Real) and not issubclass(kind, bool))
 
 
 def amount(value: Any, name: str, *, most: float = LARGEST) -> float:
@@ -22,7 +42,7 @@ def amount(value: Any, name: str, *, most: float = LARGEST) -> float:
     if not _is_number(type(value)):
         raise EngineError(f"{name} is {reprlib.repr(value)}, not a number. Give a number, without quotes.")
     if not 0 <= value <= (most if isinstance(value, int) else np.float64(most)):
-        wanted = "a chance from 0 to 1" if most == 1 else f"a number from 0 to {most:g}"
+        wanted = "a probability from 0 to 1" if most == 1 else f"a number from 0 to {most:g}"
         raise EngineError(f"{name} is {reprlib.repr(value) if type(value) is int else value}. Give {wanted}.")
     return float(value)
 
@@ -51,12 +71,17 @@ def _is_clean(values: Any, dimensions: int, most: float) -> bool:
     """Whether this is an array that needs no look at single entries. NaN fails both comparisons."""
     if not (isinstance(values, np.ndarray) and values.ndim == dimensions and values.dtype.kind in "fiu"):
         return False
-    return not values.size or (float(values.min()) >= 0 and float(values.max()) <= most)
+    if not values.size:
+        return True
+    if dimensions == 1:  # For a short array these take a fifth of the time of `min` and `max`.
+        return values.item(values.argmin()) >= 0 and values.item(values.argmax()) <= most  # type: ignore[no-any-return]
+    return float(values.min()) >= 0 and float(values.max()) <= most
 
 
 def _for_kernels(values: Any) -> Floats:
     """Any other type or memory layout would have every kernel compiled again."""
-    return np.require(values, np.float64, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE", "ENSUREARRAY"])
+    array = np.asarray(values, np.float64)
+    return array if array.flags.carray else array.copy()
 
 
 def vector(values: Any, name: str, size: int | None = None, *, most: float = LARGEST) -> Floats:

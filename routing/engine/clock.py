@@ -5,7 +5,9 @@ Kernels return to Python every few milliseconds, which is when deadlines and Ctr
 
 import math
 import time
+from collections.abc import Callable, Sequence
 
+from msr_core.threads import Item, Result, in_threads
 from routing.engine.checks import amount
 
 
@@ -26,6 +28,18 @@ class Clock:
         """Whether work should stop."""
         return time.monotonic() >= self._deadline
 
-    def expire(self) -> None:
-        """Make all who watch this clock stop."""
+    def in_threads(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """Run work that watches this clock on all cores. An error in any item, or Ctrl-C, ends the time."""
+
+        def watched(item: Item) -> Result:
+            try:
+                return work(item)
+            except BaseException:
+                # Results are taken in order, so the error would wait for the items before it.
+                self._expire()
+                raise
+
+        return in_threads(watched, items, self._expire)
+
+    def _expire(self) -> None:
         self._deadline = -math.inf

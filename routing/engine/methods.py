@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Literal, get_args
 
+from msr_core.errors import Option
 from routing.engine.bp_growth.footprint import footprint, usable_bytes
 from routing.engine.bp_growth.growth import Grouping, solve_by_growth
 from routing.engine.bp_growth.layers import OutOfTime
@@ -23,7 +24,9 @@ def solve(
 ) -> list[Solution]:
     """The best route of each group: lengths come fewest first, and sources best first, up to `count`."""
     if method not in get_args(Method):
-        raise EngineError(f"The method {method!r} is unknown. Choose from {', '.join(get_args(Method))}.")
+        raise EngineError(
+            Option("method", method), f" is unknown. Choose from {', '.join(get_args(Method))}."
+        )
     clock, rules = Clock(budget_s), problem.rules()
     searcher = Searcher(rules)
 
@@ -58,4 +61,6 @@ def solve(
                 return grow()
         return search(clock.left_s)
     except MemoryError:
-        raise EngineError("The memory ran out. Use the method 'search', or lower max_stops.") from None
+        raise EngineError(
+            "The memory ran out. Use ", Option("method", "search"), ", or lower max_stops."
+        ) from None

@@ -1,13 +1,15 @@
 """A problem, its solution, and the cost of a route."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import MISSING, dataclass, fields
+from difflib import get_close_matches
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from msr_core.arrays import Floats
-from routing.engine.checks import amount, table, vector, whole
+from routing.engine.checks import amount, checked_arguments, table, vector, whole
 from routing.engine.errors import EngineError
 
 MAX_TIES = 100
@@ -22,18 +24,35 @@ ANY = -1
 Stops = tuple[int, ...]
 
 
+@checked_arguments
 @dataclass(frozen=True, eq=False)
 class Wait:
-    """The cab waits at its last stop, which makes the cost the paper's PTW."""
+    """The cab waits at its last stop, which makes the cost the paper's PTW.
+
+    Attributes:
+        time: The paper's T_W: how long it waits, in the unit of the problem's matrix.
+        probabilities: The paper's P_W: for each point, the probability of a passenger within that time.
+
+    Raises:
+        MsrError: The time is not a number from 0 up, or a probability is not one from 0 to 1.
+
+    Examples:
+        >>> from msr_app import Problem, Wait, solve
+        >>> wait = Wait(time=2, probabilities=[0.5])
+        >>> solve(Problem([0.5], [[0]], start=[4], limit=10, wait=wait)).cost
+        6.0
+    """
 
     time: float
-    """The paper's T_W, in the unit of the matrix."""
     probabilities: Floats
-    """The paper's P_W: the chance of a passenger within that time, at each point."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "time", amount(self.time, "wait.time"))
+        object.__setattr__(self, "probabilities", vector(self.probabilities, "wait.probabilities", most=1))
 
 
 class Rules(NamedTuple):
-    """All of a problem but its start, checked, in the form that kernels take."""
+    """All of a problem but its start, checked, in the form that kernels take. See `Problem` for the fields."""
 
     probabilities: Floats
     matrix: Floats
@@ -41,6 +60,7 @@ class Rules(NamedTuple):
     min_stops: int
     max_stops: int
     destination: int
+    """`ANY` where the route may end anywhere."""
     wait_time: float
     wait_probabilities: Floats
     """All 0 where the cab does not wait."""
@@ -83,47 +103,73 @@ def make_rules(
         least,
         min(most, points),
         last,
-        amount(wait.time, "wait.time") if wait else 0.0,
+        wait.time if wait else 0.0,
         vector(wait.probabilities, "wait.probabilities", points, most=1) if wait else np.zeros(points),
     )
 
 
+@checked_arguments
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Which points should an empty cab drive through, and in what order? Checked when it is made."""
+    """Which points should an empty cab drive through, and in what order?
+
+    Points are numbered from 0. The matrix, the start, the limit and a wait share one unit, of distance or time.
+
+    Attributes:
+        probabilities: For each point, the probability of a passenger on passing it.
+        matrix: `matrix[i][j]` is the way from point i to point j. It need be neither symmetric nor metric.
+        start: The way from the cab to each point.
+        limit: The paper's D∞ or T∞: what a route costs when it finds nobody.
+        min_stops: The fewest stops of a route.
+        max_stops: The most. `None`, or more than there are points, allows them all.
+        destination: The point that must be the last stop, if any.
+        wait: A wait at the last stop, if any.
+
+    Raises:
+        MsrError: An argument is missing, unknown, out of range or of the wrong size. The message names it.
+
+    Examples:
+        >>> from msr_app import Problem
+        >>> Problem([0.5, 0.3], [[0, 5], [5, 0]], start=[2, 4], limit=10).max_stops
+        2
+    """
 
     probabilities: Floats
-    """The chance of a passenger on passing each point."""
     matrix: Floats
-    """`matrix[i][j]` is the distance or time from i to j. It need be neither symmetric nor metric."""
     start: Floats
-    """From the cab to each point."""
     limit: float
-    """The paper's D∞ or T∞: what a route costs when it finds nobody."""
     min_stops: int = 1
     max_stops: int | None = None
-    """`None`, or more than there are points, allows them all."""
     destination: int | None = None
-    """The point that must be the last stop."""
     wait: Wait | None = None
 
     def __post_init__(self) -> None:
         rules = self.rules()
-        clean = {
-            "probabilities": rules.probabilities,
-            "matrix": rules.matrix,
-            "start": vector(self.start, "start", len(rules.probabilities)),
-            "limit": rules.limit,
-            "min_stops": rules.min_stops,
-            "max_stops": rules.max_stops,
-            "destination": None if rules.destination == ANY else rules.destination,
-            "wait": self.wait and Wait(rules.wait_time, rules.wait_probabilities),
-        }
-        for name, value in clean.items():
+        start = vector(self.start, "start", len(rules.probabilities))
+        for name, value in (_fields_of(rules) | {"start": start}).items():
             object.__setattr__(self, name, value)
 
+    @classmethod
+    def from_rules(cls, rules: Rules, start: Floats) -> Self:
+        """Add a start to the engine's form of a problem.
+
+        Args:
+            rules: All of a problem but its start, as `rules` returns it.
+            start: The way from the cab to each point.
+
+        Returns:
+            The whole problem.
+        """
+        waits = rules.wait_time or rules.wait_probabilities.any()
+        wait = Wait(rules.wait_time, rules.wait_probabilities) if waits else None
+        return cls(**_fields_of(rules), start=start, wait=wait)
+
     def rules(self) -> Rules:
-        """All of the problem but its start."""
+        """Leave out the start.
+
+        Returns:
+            The rest of the problem, in the form that the engine takes.
+        """
         return make_rules(
             self.probabilities,
             self.matrix,
@@ -135,19 +181,42 @@ class Problem:
         )
 
 
+def _fields_of(rules: Rules) -> dict[str, Any]:
+    same = ("probabilities", "matrix", "limit", "min_stops", "max_stops")
+    destination = None if rules.destination == ANY else rules.destination
+    return {name: getattr(rules, name) for name in same} | {"destination": destination}
+
+
 @dataclass(frozen=True)
 class Solution:
-    """The best route that was found, and how good it is known to be."""
+    """The best route that was found, and how good it is known to be.
+
+    Attributes:
+        cost: The expected distance or time until a passenger is found, in the unit of the problem.
+        stops: The points to drive through, in order.
+        ties: The routes of that cost, up to 100, fewest stops first. The first is `stops`.
+        optimal: False when the time budget ran out before the proof.
+        lower_bound: No route costs less. It equals `cost` when `optimal`.
+
+    Examples:
+        >>> from msr_app import solve
+        >>> solve({"probabilities": [0.5], "matrix": [[0]], "start": [4], "limit": 10}).to_dict()
+        {'cost': 7.0, 'stops': [0], 'ties': [[0]], 'optimal': True, 'lower_bound': 7.0}
+    """
 
     cost: float
-    """The expected distance or time until a passenger is found."""
     stops: Stops
     ties: tuple[Stops, ...]
-    """The routes of that cost, up to `MAX_TIES`, fewest stops first. The first is `stops`."""
     optimal: bool
-    """False when the time budget ran out before the proof."""
     lower_bound: float
-    """No route costs less. It equals `cost` when `optimal`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Convert the solution to plain data.
+
+        Returns:
+            What `msr solve` prints, as a dict of lists and numbers.
+        """
+        return vars(self) | {"stops": list(self.stops), "ties": [list(stops) for stops in self.ties]}
 
 
 def solution_of(cost: float, routes: Iterable[Stops], *, lower_bound: float | None = None) -> Solution:
@@ -174,3 +243,26 @@ def route_cost(problem: Problem, stops: Sequence[int]) -> float:
         cost += vacant * problem.wait.probabilities[stops[-1]] * (driven + problem.wait.time)
         vacant *= 1 - problem.wait.probabilities[stops[-1]]
     return float(cost + vacant * problem.limit)
+
+
+def parse_problem(source: object) -> Problem:
+    """A checked problem. An optional key that is null counts as left out."""
+    arguments = _arguments(source, Problem, "The problem")
+    if not isinstance(arguments.get("wait"), Wait | None):
+        arguments["wait"] = Wait(**_arguments(arguments["wait"], Wait, "wait"))
+    return Problem(**arguments)
+
+
+def _arguments(source: object, kind: type[Problem | Wait], name: str) -> dict[str, Any]:
+    known = [field.name for field in fields(kind)]
+    required = [field.name for field in fields(kind) if field.default is MISSING]
+    if not isinstance(source, Mapping):
+        raise EngineError(f"{name} is {reprlib.repr(source)}. Give an object with {', '.join(required)}.")
+    for key in source:
+        if key not in known:
+            close = get_close_matches(str(key).lower(), known, n=1)
+            advice = f"Did you mean {close[0]!r}?" if close else f"Its keys are {', '.join(known)}."
+            raise EngineError(f"{name} has an unknown key {reprlib.repr(key)}. {advice}")
+    if missing := [key for key in required if source.get(key) is None]:
+        raise EngineError(f"{name} lacks {' and '.join(missing)}. It needs {', '.join(required)}.")
+    return {key: value for key, value in source.items() if value is not None}

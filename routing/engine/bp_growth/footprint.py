@@ -7,6 +7,7 @@ from pathlib import Path
 
 import psutil
 
+from msr_core.errors import Option
 from routing.engine.errors import EngineError
 from routing.engine.problem import ANY, Rules
 
@@ -64,6 +65,7 @@ def check_fits(rules: Rules) -> None:
         amount = "over a billion" if needed > _BEYOND_ANY_MACHINE else f"{needed / 1e9:,.1f}"
         raise EngineError(
             f"Exhaustive growth of {len(rules.matrix)} points to {rules.max_stops} stops needs {amount} GB of "
-            f"memory, and {usable / 1e9:,.1f} GB can be spared. Use the method 'search', which is as exact, "
-            "or lower max_stops."
+            f"memory, and {usable / 1e9:,.1f} GB can be spared. Use ",
+            Option("method", "search"),
+            ", which is as exact, or lower max_stops.",
         )

@@ -9,10 +9,9 @@ import numpy as np
 from msr_core.arrays import Floats
 from routing.engine.bp_growth.footprint import check_fits, last_stops
 from routing.engine.bp_growth.layers import Layers
-from routing.engine.candidates import Candidates
+from routing.engine.candidates import Candidates, candidates_of, costs_from
 from routing.engine.clock import Clock
 from routing.engine.problem import MAX_TIES, TOLERANCE, Rules, Solution, Stops, solution_of
-from routing.engine.recursion import candidates_of, costs_from
 
 Grouping = Literal["all", "length", "source"]
 """Among which routes a best one is wanted: all of them, those of each length, or those from each source."""

@@ -57,12 +57,12 @@ def _next_set(members: Ints) -> int:
 
 
 @subroutine
-def _chances(pool: Pool, members: Ints) -> tuple[float, float]:
+def _pe_and_miss(pool: Pool, members: Ints) -> tuple[float, float]:
     """PE and 1 - PE, each without the rounding of a subtraction."""
     pe, miss = pool.end_pe, pool.end_miss
     for place in range(len(members)):
-        chance = pool.probabilities[np.uint64(members[place])]
-        pe, miss = pe + miss * chance, miss * (1 - chance)
+        probability = pool.probabilities[np.uint64(members[place])]
+        pe, miss = pe + miss * probability, miss * (1 - probability)
     return pe, miss
 
 
@@ -82,7 +82,7 @@ def extend(
     """Algorithm 1: put each point `outside` a set before it, and keep the best order for that new source."""
     size, binomials = len(members), pool.binomials
     for row in range(max(first, 0), end):
-        pe, _ = _chances(pool, members)
+        pe, _ = _pe_and_miss(pool, members)
         for point in range(len(keys)):
             keys[point] = _HIGHEST_KEY
         offsets[0] = 0
@@ -152,7 +152,7 @@ def _offer(hulls: Hulls, source: int, x: float, y: float, state: int) -> bool:
 def prune(pool: Pool, layer: Floats, first: int, end: int, members: Ints, hulls: Hulls) -> bool:
     """Algorithm 2, with a hull for its Pareto front. False if a hull needs more room."""
     for row in range(max(first, 0), end):
-        _, miss = _chances(pool, members)
+        _, miss = _pe_and_miss(pool, members)
         for place in range(len(members)):
             if not _offer(hulls, members[place], miss, layer[place, row], row * len(members) + place):
                 return False
@@ -175,7 +175,7 @@ def collect(
 ) -> None:
     """For each source, note the sequences that cost a cab no more than its ceiling, while there is room."""
     for row in range(max(first, 0), end):
-        pe, miss = _chances(pool, members)
+        pe, miss = _pe_and_miss(pool, members)
         for place in range(len(members)):
             source = np.uint64(members[place])
             cost = layer[place, row] + pe * start[source] + miss * limit

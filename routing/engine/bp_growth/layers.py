@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msr_core.arrays import Floats, Ints
-from msr_core.threads import batches, in_threads
+from msr_core.threads import batches
 from routing.engine.bp_growth.layer_kernels import LANES, Hulls, Pool, collect, extend, prune
+from routing.engine.candidates import Routes, lines
 from routing.engine.clock import Clock
 from routing.engine.problem import ANY, MAX_TIES, Rules
-from routing.engine.recursion import Routes, lines
 
 Result = TypeVar("Result")
 
@@ -36,7 +36,7 @@ class Layers:
         self.ending: list[int] = [] if last == ANY else [last]
         self.points = np.delete(np.arange(len(rules.matrix)), self.ending)
         self._max_size = rules.max_stops - len(self.ending)
-        chances, count = rules.probabilities[self.points], len(self.points)
+        probabilities, count = rules.probabilities[self.points], len(self.points)
         self.size, self.layer = 0, np.empty((0, 0))
         self._parents: dict[int, NDArray[np.uint8]] = {}
         end_pe, end_miss = 0.0, 1.0
@@ -46,7 +46,7 @@ class Layers:
         binomials = [[math.comb(n, k) for n in range(count + 1)] for k in range(self._max_size + 1)]
         toward = np.zeros((count, count + -count % LANES))
         toward[:, :count] = rules.matrix[np.ix_(self.points, self.points)].T
-        self.pool = Pool(chances, toward, np.array(binomials, np.int64), end_pe, end_miss)
+        self.pool = Pool(probabilities, toward, np.array(binomials, np.int64), end_pe, end_miss)
 
     def grow(self) -> Iterator[int]:
         """Make one layer after another, and yield the length of each that the rules allow."""
@@ -131,7 +131,7 @@ class Layers:
                 raise OutOfTime
             return work(pieces[index].start, pieces[index].stop, members[index])
 
-        return in_threads(timed, range(len(pieces)), self._clock.expire)
+        return self._clock.in_threads(timed, range(len(pieces)))
 
     def _members(self, rows: Ints, size: int) -> Ints:
         members = np.empty((len(rows), size), np.int64)

@@ -16,7 +16,7 @@ from routing.engine.problem import ANY, Rules
 
 KNOTS = 16
 NEVER = 1e200
-"""The cost of what the rules forbid. Infinity would make NaN of a chance of 0."""
+"""The cost of what the rules forbid. Infinity would make NaN of a probability of 0."""
 
 
 class Bound(NamedTuple):
@@ -102,11 +102,11 @@ def fill(
             for mask in range(masks):
                 if not mask & visited:
                     _lower(least[mask], bound.masked[place + 1, after, carried[mask]], rise, shift, step)
-        chance = rules.probabilities[point]
-        slope = bound.slope[place, point] = chance + (1 - chance) * slope
+        probability = rules.probabilities[point]
+        slope = bound.slope[place, point] = probability + (1 - probability) * slope
         for mask in range(masks):
             for knot in range(KNOTS):
-                least[mask, knot] = chance * knot * step + (1 - chance) * least[mask, knot]
+                least[mask, knot] = probability * knot * step + (1 - probability) * least[mask, knot]
         for knot in range(KNOTS):
             bound.plain[place, point, knot] = least[0, knot]
             bound.plain[place, point, KNOTS + knot] = least[0, KNOTS - 1] + slope * (knot + 1) * step

@@ -14,12 +14,12 @@ FRAME = np.dtype(
     [("stop", "i8"), ("open", "i8"), ("key", "i8"), ("paid", "f8"), ("vacant", "f8"), ("driven", "f8")]
 )
 """A prefix: its last stop, how many successors are yet to be tried, a hash of its set of points, the cost of
-the passengers found on it, the chance that there were none, and its length."""
+the passengers found on it, the probability that there were none, and its length."""
 
 STATUS = np.dtype([("depth", "i8"), ("ties", "i8"), ("round", "i8"), ("best", "f8")])
 
 
-class Descent(NamedTuple):
+class SearchTree(NamedTuple):
     """One search in progress."""
 
     status: NDArray[np.void]
@@ -36,12 +36,12 @@ class Descent(NamedTuple):
     seen_stops: NDArray[np.int32]
 
 
-def new_descent(rules: Rules, *, ties: int, seen: int) -> Descent:
+def new_tree(rules: Rules, *, ties: int, seen: int) -> SearchTree:
     """Room for a search that keeps so many tied routes and so many prefixes, a power of two."""
     points, stops = len(rules.probabilities), rules.max_stops
     status = np.zeros(1, STATUS)
     status["best"] = np.inf
-    return Descent(
+    return SearchTree(
         status,
         np.zeros(stops + 1, FRAME),
         np.zeros(points, np.bool_),
@@ -65,18 +65,18 @@ def _interpolate(knots: Floats, slope: float, position: float, step: float) -> f
 
 
 @subroutine
-def _cutoff(descent: Descent) -> float:
+def _cutoff(tree: SearchTree) -> float:
     """The highest bound that is worth a look: ties are, while there is room for them."""
-    status = descent.status[0]
-    if status["ties"] < len(descent.costs):
+    status = tree.status[0]
+    if status["ties"] < len(tree.costs):
         return status["best"] * (1 + 2 * TOLERANCE)  # type: ignore[no-any-return]
     return status["best"] * (1 - TOLERANCE) - 5e-324  # type: ignore[no-any-return]
 
 
 @subroutine
-def _record(descent: Descent, depth: int, cost: float) -> None:
+def _record(tree: SearchTree, depth: int, cost: float) -> None:
     """Keep the current prefix as a route, and drop the routes that it beats."""
-    status, routes, costs = descent.status[0], descent.routes, descent.costs
+    status, routes, costs = tree.status[0], tree.routes, tree.costs
     status["best"] = min(status["best"], cost)
     kept, known = 0, False
     for tie in range(status["ties"]):
@@ -84,24 +84,24 @@ def _record(descent: Descent, depth: int, cost: float) -> None:
             same = True
             for place in range(routes.shape[1]):
                 routes[kept, place] = routes[tie, place]
-                same &= routes[tie, place] == (descent.frames[place + 1]["stop"] if place < depth else ANY)
+                same &= routes[tie, place] == (tree.frames[place + 1]["stop"] if place < depth else ANY)
             costs[kept] = costs[tie]
             known |= same
             kept += 1
     if not known and kept < len(costs):
         for place in range(routes.shape[1]):
-            routes[kept, place] = descent.frames[place + 1]["stop"] if place < depth else ANY
+            routes[kept, place] = tree.frames[place + 1]["stop"] if place < depth else ANY
         costs[kept] = cost
         kept += 1
     status["ties"] = kept
 
 
 @subroutine
-def _dominated(descent: Descent, depth: int) -> bool:
+def _dominated(tree: SearchTree, depth: int) -> bool:
     """Whether an earlier order of the same points, with the same last one, is better for every suffix."""
-    status, frame = descent.status[0], descent.frames[depth]
-    slot = ((frame["key"] + frame["stop"]) * 0x2545F4914F6CDD1D >> 32) & (len(descent.seen) - 1)
-    rival, stops = descent.seen[slot], descent.seen_stops[slot]
+    status, frame = tree.status[0], tree.frames[depth]
+    slot = ((frame["key"] + frame["stop"]) * 0x2545F4914F6CDD1D >> 32) & (len(tree.seen) - 1)
+    rival, stops = tree.seen[slot], tree.seen_stops[slot]
     same = (
         rival["open"] == status["round"] and rival["key"] == frame["key"] and rival["stop"] == frame["stop"]
     )
@@ -109,25 +109,23 @@ def _dominated(descent: Descent, depth: int) -> bool:
         # A proof must not rest on a hash, so the points themselves are compared.
         for place in range(len(stops)):
             same &= (
-                stops[place] != ANY and descent.visited[stops[place]]
-                if place < depth
-                else stops[place] == ANY
+                stops[place] != ANY and tree.visited[stops[place]] if place < depth else stops[place] == ANY
             )
         # A suffix multiplies the length of the prefix by its PE, which is from 0 to 1.
         lead = frame["paid"] - rival["paid"] + frame["vacant"] * min(frame["driven"] - rival["driven"], 0.0)
-        if same and status["best"] + lead > _cutoff(descent):
+        if same and status["best"] + lead > _cutoff(tree):
             return True
     rival["open"], rival["key"], rival["stop"] = status["round"], frame["key"], frame["stop"]
     rival["paid"], rival["driven"] = frame["paid"], frame["driven"]
     for place in range(len(stops)):
-        stops[place] = descent.frames[place + 1]["stop"] if place < depth else ANY
+        stops[place] = tree.frames[place + 1]["stop"] if place < depth else ANY
     return False
 
 
 @subroutine
-def _open(rules: Rules, bound: Bound, descent: Descent, depth: int, legs: Floats, only: int) -> None:
+def _open(rules: Rules, bound: Bound, tree: SearchTree, depth: int, legs: Floats, only: int) -> None:
     """List the successors of the prefix at this depth that the bound does not rule out."""
-    frame, cutoff, count = descent.frames[depth], _cutoff(descent), 0
+    frame, cutoff, count = tree.frames[depth], _cutoff(tree), 0
     paid, vacant, driven, per_step = frame["paid"], frame["vacant"], frame["driven"], 1 / bound.step
     plain, slope = bound.plain[depth], bound.slope[depth]
     barred = rules.destination if depth + 1 < rules.min_stops else ANY
@@ -139,32 +137,32 @@ def _open(rules: Rules, bound: Bound, descent: Descent, depth: int, legs: Floats
         point = np.uint64(signed)
         position = (driven + legs[point]) * per_step
         least = paid + vacant * _interpolate(plain[point], slope[point], position, bound.step)
-        if least > cutoff or descent.visited[point] or signed == barred:
+        if least > cutoff or tree.visited[point] or signed == barred:
             continue
         mask = 0
         for bit in range(bound.remembered.shape[1]):
-            mask |= descent.visited[bound.remembered[point, bit]] << bit
+            mask |= tree.visited[bound.remembered[point, bit]] << bit
         least = paid + vacant * _interpolate(
             bound.masked[depth, point, mask], slope[point], position, bound.step
         )
         if least <= cutoff:
-            descent.open_points[depth, count], descent.open_bounds[depth, count] = point, least
+            tree.open_points[depth, count], tree.open_bounds[depth, count] = point, least
             count += 1
     frame["open"] = count
 
 
 @subroutine
-def _take(descent: Descent, depth: int) -> int:
+def _take(tree: SearchTree, depth: int) -> int:
     """Remove and return the most promising open successor, or `ANY` when none is worth a look."""
-    frame = descent.frames[depth]
+    frame = tree.frames[depth]
     best, last = 0, frame["open"] - 1
     if last < 0:
         return ANY
-    points, bounds = descent.open_points[depth], descent.open_bounds[depth]
+    points, bounds = tree.open_points[depth], tree.open_bounds[depth]
     for index in range(1, last + 1):
         if bounds[index] < bounds[best]:
             best = index
-    if bounds[best] > _cutoff(descent):
+    if bounds[best] > _cutoff(tree):
         return ANY
     point = int(points[best])
     points[best], bounds[best], frame["open"] = points[last], bounds[last], last
@@ -172,55 +170,55 @@ def _take(descent: Descent, depth: int) -> int:
 
 
 @kernel
-def descend(
-    rules: Rules, bound: Bound, descent: Descent, start: Floats, source: int, restart: bool, steps: int
+def branch(
+    rules: Rules, bound: Bound, tree: SearchTree, start: Floats, source: int, restart: bool, steps: int
 ) -> bool:
     """Try up to so many more prefixes, and say whether the search is over. A restart keeps the best routes."""
-    status, frames = descent.status[0], descent.frames
+    status, frames = tree.status[0], tree.frames
     depth, opening, legs, only = status["depth"], restart, start, source
     if restart:
         for point in range(len(start)):
-            descent.visited[point] = False
+            tree.visited[point] = False
         depth, frames[0]["vacant"], frames[0]["open"] = 0, 1.0, 0
         status["round"] += 1
     while True:
         if opening:
-            _open(rules, bound, descent, depth, legs, only)
+            _open(rules, bound, tree, depth, legs, only)
             opening = False
         if steps <= 0:
             status["depth"] = depth
             return False
-        prefix, point = frames[depth], _take(descent, depth)
+        prefix, point = frames[depth], _take(tree, depth)
         if point == ANY:
             if depth == 0:
                 return True
-            descent.visited[prefix["stop"]] = False
+            tree.visited[prefix["stop"]] = False
             depth -= 1
             continue
         driven = prefix["driven"] + (rules.matrix[prefix["stop"], point] if depth else start[point])
         depth, steps = depth + 1, steps - 1
-        frame, chance = frames[depth], rules.probabilities[point]
+        frame, probability = frames[depth], rules.probabilities[point]
         frame["stop"], frame["open"], frame["driven"] = point, 0, driven
-        frame["paid"] = prefix["paid"] + prefix["vacant"] * chance * driven
-        frame["vacant"] = prefix["vacant"] * (1 - chance)
+        frame["paid"] = prefix["paid"] + prefix["vacant"] * probability * driven
+        frame["vacant"] = prefix["vacant"] * (1 - probability)
         mixed = (point + 1) * 0x5851F42D4C957F2D
         frame["key"] = prefix["key"] ^ (mixed ^ mixed >> 29) * 0x2545F4914F6CDD1D
-        descent.visited[point] = True
+        tree.visited[point] = True
         if depth >= rules.min_stops and (rules.destination == ANY or rules.destination == point):
             waited = rules.wait_probabilities[point]
             ending = waited * (driven + rules.wait_time) + (1 - waited) * rules.limit
             cost = frame["paid"] + frame["vacant"] * ending
             if cost <= status["best"] * (1 + TOLERANCE):
-                _record(descent, depth, cost)
+                _record(tree, depth, cost)
         if depth < rules.max_stops and point != rules.destination:
-            opening, legs, only = depth < 3 or not _dominated(descent, depth), rules.matrix[point], ANY
+            opening, legs, only = depth < 3 or not _dominated(tree, depth), rules.matrix[point], ANY
 
 
 @kernel
 def undercut(
     rules: Rules,
     bound: Bound,
-    descent: Descent,
+    tree: SearchTree,
     start: Floats,
     sources: NDArray[np.int32],
     legs: Floats,
@@ -229,15 +227,15 @@ def undercut(
 ) -> None:
     """For each source at its distance, write the best route into `routes` if it is below the ceiling.
 
-    `descent` must keep one route. With that place taken, only cheaper routes are looked for.
+    `tree` must keep one route. With that place taken, only cheaper routes are looked for.
     """
-    status = descent.status[0]
+    status = tree.status[0]
     for query in range(len(sources)):
         start[sources[query]], status["best"], status["ties"] = legs[query], ceilings[query], 1
-        descent.costs[0] = ceilings[query]
-        # Literal arguments would have `descend` compiled a second time.
+        tree.costs[0] = ceilings[query]
+        # Literal arguments would have `branch` compiled a second time.
         source, restart, steps = np.int64(sources[query]), np.bool_(True), np.int64(1 << 62)
-        descend(rules, bound, descent, start, source, restart, steps)  # type: ignore[arg-type]
-        if descent.costs[0] < ceilings[query]:
+        branch(rules, bound, tree, start, source, restart, steps)  # type: ignore[arg-type]
+        if tree.costs[0] < ceilings[query]:
             for place in range(rules.max_stops):
-                routes[query, place] = descent.routes[0, place]
+                routes[query, place] = tree.routes[0, place]

@@ -8,7 +8,7 @@ from msr_core.compiling import kernel
 from routing.engine.clock import Clock
 from routing.engine.problem import ANY, Rules, Stops
 
-# Far above the tolerance of ties, so that a polished route leaves none of the earlier ones tied with it.
+# Far above the tolerance of ties, so that an improved route leaves none of the earlier ones tied with it.
 _LEAST_GAIN = 1e-9
 
 
@@ -64,7 +64,7 @@ def _best_change(
     return least, best_length
 
 
-def polish(
+def improve(
     rules: Rules, start: Floats, stops: Stops, cost: float, *, keep_source: bool, clock: Clock
 ) -> tuple[float, Stops]:
     """The cost and stops of a route that no small change improves, or the best when time runs out."""

@@ -7,13 +7,12 @@ envelope of these lines. A search where two known lines cross finds a new line, 
 import numpy as np
 
 from msr_core.arrays import Bools, Floats
-from msr_core.threads import batches, in_threads
-from routing.engine.candidates import Candidates
+from msr_core.threads import batches
+from routing.engine.candidates import Candidates, Routes, candidates_of, lines
 from routing.engine.clock import Clock
 from routing.engine.problem import ANY, Rules, make_rules
-from routing.engine.recursion import Routes, candidates_of, lines
 from routing.engine.search.bounds import Bound
-from routing.engine.search.branch_and_bound import new_descent, undercut
+from routing.engine.search.branch_and_bound import new_tree, undercut
 from routing.engine.search.tables import first_bound, tighter_bound
 
 _MEMORY = 3
@@ -48,11 +47,11 @@ def _undercut(rules: Rules, bound: Bound, routes: Routes, legs: Floats, clock: C
     sources, ceilings, cheaper = routes[:, 0].copy(), cost + pe * legs, np.full_like(routes, ANY)
 
     def search(block: slice) -> None:
-        part, descent = block, new_descent(rules, ties=1, seen=_SEEN)
+        part, tree = block, new_tree(rules, ties=1, seen=_SEEN)
         undercut(
-            rules, bound, descent, np.zeros(points), sources[part], legs[part], ceilings[part], cheaper[part]
+            rules, bound, tree, np.zeros(points), sources[part], legs[part], ceilings[part], cheaper[part]
         )
 
-    in_threads(search, batches(len(routes), _PAIRS_PER_BLOCK // points), clock.expire)
+    clock.in_threads(search, batches(len(routes), _PAIRS_PER_BLOCK // points))
     better = cheaper[:, 0] != ANY
     return cheaper[better], better

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from msr_core.arrays import Floats
-from msr_core.threads import THREADS, batches, in_threads
+from msr_core.threads import THREADS, batches
 from routing.engine.checks import table, vector, whole
 from routing.engine.clock import Clock
 from routing.engine.problem import (
@@ -20,14 +20,14 @@ from routing.engine.problem import (
     solution_of,
 )
 from routing.engine.search.bounds import Bound
-from routing.engine.search.branch_and_bound import Descent, descend, new_descent
-from routing.engine.search.local_search import polish
+from routing.engine.search.branch_and_bound import SearchTree, branch, new_tree
+from routing.engine.search.local_search import improve
 from routing.engine.search.tables import Tables
 
 # Most searches end within their first steps, which are taken whatever the budget.
 _FIRST_STEPS = 256
 _PAIRS_PER_SLICE = 4_000_000
-_STEPS_BEFORE_POLISHING = 30_000
+_STEPS_BEFORE_LOCAL_SEARCH = 30_000
 _MAX_SEEN_BYTES = 64 << 20
 _STARTS_PER_BLOCK = 32
 
@@ -55,13 +55,13 @@ class Searcher:
             return [self._best(bound, start, clock) for start in starts[block]]
 
         pieces = batches(len(starts), min(len(starts) // (4 * THREADS), _STARTS_PER_BLOCK))
-        return [solution for piece in in_threads(solve, pieces, clock.expire) for solution in piece]
+        return [solution for piece in clock.in_threads(solve, pieces) for solution in piece]
 
     def per_length(self, start: Floats, *, budget_s: float | None = None) -> list[Solution]:
         """The best route of each number of stops, fewest first."""
         start, clock = vector(start, "start", self._points), Clock(budget_s)
-        return in_threads(
-            lambda each: each._best(each._tables.get(clock), start, clock), self._by_length, clock.expire
+        return clock.in_threads(
+            lambda each: each._best(each._tables.get(clock), start, clock), self._by_length
         )
 
     def per_source(
@@ -73,8 +73,8 @@ class Searcher:
         """
         start, clock = vector(start, "start", self._points), Clock(budget_s)
         count = self._points if count is None else min(whole(count, "count", 1), self._points)
-        bound, root = self._tables.get(clock), new_descent(self.rules, ties=1, seen=1)
-        descend(self.rules, bound, root, start, ANY, True, 0)
+        bound, root = self._tables.get(clock), new_tree(self.rules, ties=1, seen=1)
+        branch(self.rules, bound, root, start, ANY, True, 0)
         opened = root.frames["open"][0]
         sources = zip(
             root.open_bounds[0, :opened].tolist(), root.open_points[0, :opened].tolist(), strict=True
@@ -93,7 +93,7 @@ class Searcher:
                 elif floor is not None:
                     floors.append(floor)
 
-        in_threads(solve, sorted(sources), clock.expire)
+        clock.in_threads(solve, sorted(sources))
         found.sort(key=lambda each: (each.cost, each.stops))
         left_out = min(floors + [each.lower_bound for each in found[count:]])
         return [
@@ -117,44 +117,41 @@ class Searcher:
     ) -> tuple[float, list[Stops], float | None]:
         """The least cost up to the ceiling, its routes, and a lower bound if time ran out."""
         rules, bound = self.rules, self._tables.latest or bound
-        descent = new_descent(rules, ties=MAX_TIES, seen=_FIRST_STEPS)
-        descent.status["best"] = ceiling
+        tree = new_tree(rules, ties=MAX_TIES, seen=_FIRST_STEPS)
+        tree.status["best"] = ceiling
         steps, spent, restart, floor = _FIRST_STEPS + rules.max_stops, 0, True, 0.0
-        polish_at = _STEPS_BEFORE_POLISHING
-        while not (over := descend(rules, bound, descent, start, source, restart, steps)):
-            floor = max(floor, _least_open(descent))
+        improve_at = _STEPS_BEFORE_LOCAL_SEARCH
+        while not (over := branch(rules, bound, tree, start, source, restart, steps)):
+            floor = max(floor, _least_open(tree))
             if clock.expired:
                 break
-            if spent >= polish_at:
-                _polish(rules, start, source, descent, clock)
-                polish_at = 4 * spent
+            if spent >= improve_at:
+                _improve(rules, start, source, tree, clock)
+                improve_at = 4 * spent
             # Knots somewhat past the end of the best route so far also serve its rivals.
-            reach = 1.5 * max((_length(rules, start, route) for route in _routes(descent)[:1]), default=0.0)
+            reach = 1.5 * max((_length(rules, start, route) for route in _routes(tree)[:1]), default=0.0)
             tighter = self._tables.after(steps, bound, reach, clock)
             bound, restart, spent = tighter, tighter is not bound, spent + steps
             steps = min(2 * steps, _PAIRS_PER_SLICE // self._points + 1)
-            if (
-                spent >= len(descent.seen)
-                and 4 * (descent.seen.nbytes + descent.seen_stops.nbytes) <= _MAX_SEEN_BYTES
-            ):
-                larger = new_descent(rules, ties=1, seen=4 * len(descent.seen))
-                descent = descent._replace(seen=larger.seen, seen_stops=larger.seen_stops)
-        cost = float(descent.status["best"][0])
-        return cost, _routes(descent), None if over else min(floor, cost)
+            if spent >= len(tree.seen) and 4 * (tree.seen.nbytes + tree.seen_stops.nbytes) <= _MAX_SEEN_BYTES:
+                larger = new_tree(rules, ties=1, seen=4 * len(tree.seen))
+                tree = tree._replace(seen=larger.seen, seen_stops=larger.seen_stops)
+        cost = float(tree.status["best"][0])
+        return cost, _routes(tree), None if over else min(floor, cost)
 
 
-def _polish(rules: Rules, start: Floats, source: int, descent: Descent, clock: Clock) -> None:
+def _improve(rules: Rules, start: Floats, source: int, tree: SearchTree, clock: Clock) -> None:
     """Put a better route, if small changes give one, in the place of the best so far."""
-    for route in _routes(descent)[:1]:
-        known = float(descent.status["best"][0])
-        cost, stops = polish(rules, start, route, known, keep_source=source != ANY, clock=clock)
+    for route in _routes(tree)[:1]:
+        known = float(tree.status["best"][0])
+        cost, stops = improve(rules, start, route, known, keep_source=source != ANY, clock=clock)
         if cost < known:
-            descent.routes[0] = stops + (ANY,) * (rules.max_stops - len(stops))
-            descent.costs[0], descent.status["best"], descent.status["ties"] = cost, cost, 1
+            tree.routes[0] = stops + (ANY,) * (rules.max_stops - len(stops))
+            tree.costs[0], tree.status["best"], tree.status["ties"] = cost, cost, 1
 
 
-def _routes(descent: Descent) -> list[Stops]:
-    rows = descent.routes[: descent.status["ties"][0]].tolist()
+def _routes(tree: SearchTree) -> list[Stops]:
+    rows = tree.routes[: tree.status["ties"][0]].tolist()
     return [tuple(stop for stop in route if stop != ANY) for route in rows]
 
 
@@ -162,8 +159,8 @@ def _length(rules: Rules, start: Floats, route: Stops) -> float:
     return float(start[route[0]] + rules.matrix[route[:-1], route[1:]].sum())
 
 
-def _least_open(descent: Descent) -> float:
+def _least_open(tree: SearchTree) -> float:
     """No route that is yet to be looked at costs less."""
-    counts = descent.frames["open"][: descent.status["depth"][0] + 1].tolist()
-    open_bounds = (descent.open_bounds[depth, :count] for depth, count in enumerate(counts) if count)
+    counts = tree.frames["open"][: tree.status["depth"][0] + 1].tolist()
+    open_bounds = (tree.open_bounds[depth, :count] for depth, count in enumerate(counts) if count)
     return min((float(bounds.min()) for bounds in open_bounds), default=math.inf)

@@ -5,7 +5,7 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from msr_core.threads import batches, in_threads
+from msr_core.threads import batches
 from routing.engine.clock import Clock
 from routing.engine.problem import Rules
 from routing.engine.search.bounds import KNOTS, NEVER, Bound, fill
@@ -117,16 +117,16 @@ def _fill_place(rules: Rules, bound: Bound, successors: NDArray[np.int64], place
     def work(block: slice) -> None:
         fill(rules, bound, successors, place, block.start, block.stop, np.empty(masks, np.int64))
 
-    in_threads(work, batches(points, _PAIRS_PER_BLOCK // (points + _CLOSE_SUCCESSORS * masks)), clock.expire)
+    clock.in_threads(work, batches(points, _PAIRS_PER_BLOCK // (points + _CLOSE_SUCCESSORS * masks)))
 
 
 def _fill_roughly(rules: Rules, bound: Bound, places: range) -> None:
     """Fill some places as if the points were no distance apart."""
-    driven, chance = np.arange(2 * KNOTS) * bound.step, rules.probabilities[:, None]
+    driven, probability = np.arange(2 * KNOTS) * bound.step, rules.probabilities[:, None]
     waited = rules.wait_probabilities[:, None]
     ending = waited * (driven + rules.wait_time) + (1 - waited) * rules.limit
     for place in places:
         onward = bound.plain[place + 1].min(axis=0) if place + 1 < rules.max_stops else NEVER
-        bound.plain[place] = chance * driven + (1 - chance) * np.minimum(ending, onward)
+        bound.plain[place] = probability * driven + (1 - probability) * np.minimum(ending, onward)
         bound.masked[place, :, 0] = bound.plain[place, :, :KNOTS]
         bound.slope[place] = rules.probabilities

@@ -21,7 +21,7 @@ def _awkward(seed, most_points=6):
     rng = np.random.default_rng(seed)
     points = int(rng.integers(1, most_points + 1))
 
-    def chances():
+    def drawn():
         kinds = [
             rng.uniform(0.02, 0.9, points),
             rng.uniform(0.001, 0.1, points),
@@ -38,23 +38,23 @@ def _awkward(seed, most_points=6):
     ][rng.integers(3)]
     least = int(rng.integers(1, points + 1)) if rng.random() < 0.6 else 1
     return Problem(
-        chances(),
+        drawn(),
         distances[1:, 1:],
         distances[0, 1:] + rng.choice([0, 0, 0, 20]),
         rng.choice([0, 1, 3, 8, 16, 1000]),
         least,
         int(rng.integers(least, points + 1)),
         int(rng.integers(points)) if rng.random() < 0.3 else None,
-        Wait(rng.choice([0, 1, 5]), chances()) if rng.random() < 0.4 else None,
+        Wait(rng.choice([0, 1, 5]), drawn()) if rng.random() < 0.4 else None,
     )
 
 
-def _town(seed, points, *, chances=(0.03, 0.45), limit=10_000, **rules):
+def _town(seed, points, *, probabilities=(0.03, 0.45), limit=10_000, **rules):
     """Points in a town a few kilometres across, with one-way detours."""
     rng = np.random.default_rng(seed)
     places = rng.normal(0, 1200, (points + 1, 2))
     distances = np.abs(places[:, None] - places).sum(axis=2) * rng.uniform(1, 1.3, (points + 1, points + 1))
-    return Problem(rng.uniform(*chances, points), distances[1:, 1:], distances[0, 1:], limit, **rules)
+    return Problem(rng.uniform(*probabilities, points), distances[1:, 1:], distances[0, 1:], limit, **rules)
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,6 @@ import pytest
 from routing.engine.bp_growth.growth import grow
 from routing.engine.candidates import Candidates
 from routing.engine.errors import EngineError
-from routing.engine.online import route_online
 from routing.engine.problem import route_cost
 from routing.engine.search.offline import grow_candidates
 from routing.engine.search.searcher import Searcher
@@ -22,7 +21,7 @@ def offline(problem):
 
 @pytest.fixture(scope="module")
 def city(make):
-    problem = make.town(0, 60, chances=(0.005, 0.45), max_stops=5)
+    problem = make.town(0, 60, probabilities=(0.005, 0.45), max_stops=5)
     return problem, offline(problem)
 
 
@@ -54,9 +53,10 @@ def test_a_batch_gets_the_routes_of_the_search(city, limit):
     rng = np.random.default_rng(1)
     starts = problem.matrix[rng.integers(60, size=1500)] + rng.exponential(4000, (1500, 1))
     expected = Searcher(replace(problem, limit=limit).rules()).best_many(starts)
-    for costs, stops in (candidates.best_many(starts, limit), route_online(candidates, starts, limit)):
-        assert costs == pytest.approx([each.cost for each in expected], rel=1e-11)
-        assert [tuple(row[row >= 0]) for row in stops] == [each.stops for each in expected]
+    for count in (1500, 20):
+        costs, stops = candidates.best_many(starts[:count], limit)
+        assert costs == pytest.approx([each.cost for each in expected[:count]], rel=1e-11)
+        assert [tuple(row[row >= 0]) for row in stops] == [each.stops for each in expected[:count]]
 
 
 def test_a_batch_may_be_empty(city):
@@ -67,9 +67,8 @@ def test_a_batch_may_be_empty(city):
 def test_a_point_that_is_no_source_is_passed_over(make):
     problem = make.town(2, 8, min_stops=3, max_stops=3, destination=2)
     candidates, starts = grow(problem.rules())[3], np.tile(problem.matrix, (20, 1))
-    assert (
-        candidates.best_many(starts, 9000)[1].tolist() == route_online(candidates, starts, 9000)[1].tolist()
-    )
+    expected = Searcher(problem.rules()._replace(limit=9000.0)).best_many(starts)
+    assert candidates.best_many(starts, 9000)[0] == pytest.approx([each.cost for each in expected])
 
 
 def test_a_higher_limit_than_they_were_grown_for_is_refused(city):
@@ -96,6 +95,7 @@ def test_candidates_survive_their_arrays_being_read_only(city):
         ("pe", lambda array: array * 2),
         ("onward", lambda array: array * np.nan),
         ("max_limit", lambda array: -array),
+        ("max_stops", lambda array: array - 1),
         ("points", lambda array: array[:0]),
     ],
 )

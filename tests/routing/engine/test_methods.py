@@ -7,8 +7,7 @@ import pytest
 
 from routing.engine import methods
 from routing.engine.errors import EngineError
-from routing.engine.parsing import parse_problem
-from routing.engine.problem import MAX_TIES, Problem, Wait, route_cost
+from routing.engine.problem import MAX_TIES, Problem, Wait, parse_problem, route_cost
 
 both_methods = pytest.mark.parametrize("method", ["growth", "search"])
 
@@ -63,12 +62,12 @@ def test_the_shared_cases_have_their_known_answers(data_dir, method):
 @pytest.mark.parametrize(
     "rules",
     [
-        {"chances": (0.01, 0.1)},
-        {"chances": (0.01, 0.3), "min_stops": 13},
+        {"probabilities": (0.01, 0.1)},
+        {"probabilities": (0.01, 0.3), "min_stops": 13},
         {"min_stops": 11, "limit": 2000},
-        {"chances": (0.01, 0.3), "min_stops": 9, "destination": 3, "limit": 0},
-        {"chances": (0.05, 0.05), "limit": 1e7},
-        {"chances": (0.01, 0.2), "wait": Wait(600, np.linspace(0, 0.6, 14)), "limit": 30_000},
+        {"probabilities": (0.01, 0.3), "min_stops": 9, "destination": 3, "limit": 0},
+        {"probabilities": (0.05, 0.05), "limit": 1e7},
+        {"probabilities": (0.01, 0.2), "wait": Wait(600, np.linspace(0, 0.6, 14)), "limit": 30_000},
     ],
 )
 def test_the_methods_agree_beyond_the_reach_of_brute_force(make, rules):
@@ -102,7 +101,7 @@ def test_a_certain_stop_ends_the_route_that_is_shown(make, method):
 
 @pytest.mark.parametrize("method", ["auto", "growth", "search"])
 def test_with_no_time_there_is_a_route_and_a_true_lower_bound(make, method):
-    problem = make.town(1, 18, chances=(0.01, 0.1), min_stops=18, limit=1e5)
+    problem = make.town(1, 18, probabilities=(0.01, 0.1), min_stops=18, limit=1e5)
     hurried, optimum = best(problem, method, budget_s=0), best(problem, "growth")
     assert not hurried.optimal
     assert 0 < hurried.lower_bound <= optimum.cost <= hurried.cost * (1 + 1e-12)
@@ -113,7 +112,7 @@ def test_with_no_time_there_is_a_route_and_a_true_lower_bound(make, method):
 def test_auto_turns_to_growth_when_the_search_drags(make, monkeypatch):
     monkeypatch.setattr(methods, "_LEAST_TRIAL_S", 0)
     monkeypatch.setattr(methods, "_TRANSITIONS_PER_S", float("inf"))
-    problem = make.town(1, 18, chances=(0.01, 0.1), min_stops=18, limit=1e5)
+    problem = make.town(1, 18, probabilities=(0.01, 0.1), min_stops=18, limit=1e5)
     assert best(problem, "auto") == best(problem, "growth")
 
 

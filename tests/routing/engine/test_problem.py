@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from msr_core.errors import MsrError
+from routing.engine.candidates import costs_from
 from routing.engine.errors import EngineError
-from routing.engine.parsing import parse_problem
-from routing.engine.problem import route_cost
-from routing.engine.recursion import costs_from
+from routing.engine.problem import Problem, Wait, parse_problem, route_cost
 
 EXAMPLE = {
     "probabilities": [0.5, 0.3, 0.8],
@@ -23,7 +23,7 @@ def test_the_papers_two_routes_cost_what_it_says():
     assert route_cost(problem, [1, 2]) == pytest.approx(5.4)
 
 
-def test_waiting_adds_a_last_chance_at_the_last_stop():
+def test_waiting_adds_a_last_probability_at_the_last_stop():
     problem = parse_problem(EXAMPLE | {"wait": {"time": 3, "probabilities": [0.2, 0.6, 0.1]}})
     assert route_cost(problem, [0, 1]) == pytest.approx(2 * 0.5 + 7 * 0.15 + 0.35 * (0.6 * 10 + 0.4 * 10))
     assert route_cost(problem, [1, 2]) == pytest.approx(4 * 0.3 + 5 * 0.56 + 0.14 * (0.1 * 8 + 0.9 * 10))
@@ -48,7 +48,7 @@ def test_only_a_route_has_a_cost(stops):
     [
         ({"probabilities": [0.5, math.nan, 0.8]}, r"probabilities\[1\] is nan"),
         ({"probabilities": np.array([0.5, 0.3, math.nan])}, r"probabilities\[2\] is nan"),
-        ({"probabilities": [0.5, 1.5, 0.8]}, r"probabilities\[1\] is 1.5. Give a chance from 0 to 1"),
+        ({"probabilities": [0.5, 1.5, 0.8]}, r"probabilities\[1\] is 1.5. Give a probability from 0 to 1"),
         ({"probabilities": [-0.1, 0.3, 0.8]}, r"probabilities\[0\] is -0.1"),
         ({"probabilities": [0.5, True, 0.8]}, r"probabilities\[1\] is True, not a number"),
         ({"probabilities": np.ones(3, bool)}, r"probabilities\[0\] is True, not a number"),
@@ -91,6 +91,28 @@ def test_only_a_route_has_a_cost(stops):
 def test_a_fault_is_named(change, message):
     with pytest.raises(EngineError, match=message):
         parse_problem(EXAMPLE | change)
+
+
+@pytest.mark.parametrize(
+    ("make_it", "kind", "message"),
+    [
+        (lambda: Problem([0.5]), TypeError, "missing .*'matrix'"),
+        (lambda: Problem(**EXAMPLE, stops=2), TypeError, "'stops'.* It takes probabilities, matrix"),
+        (lambda: Wait(3), TypeError, "missing .*'probabilities'"),
+        (lambda: Wait("3 min", [0.5]), ValueError, "wait.time is '3 min'"),
+        (lambda: Wait(3, 0.5), ValueError, "wait.probabilities is 0.5"),
+    ],
+)
+def test_a_constructor_raises_msr_errors_of_the_builtin_kind(make_it, kind, message):
+    with pytest.raises(MsrError, match=message) as raised:
+        make_it()
+    assert isinstance(raised.value, kind)
+
+
+def test_rules_and_a_start_give_the_problem_back(make, every_route):
+    for seed in range(40):
+        problem = make.awkward(seed, 4)
+        assert every_route(Problem.from_rules(problem.rules(), problem.start)) == every_route(problem)
 
 
 def test_the_range_defaults_to_every_length_and_ends_at_the_number_of_points():

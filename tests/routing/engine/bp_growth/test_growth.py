@@ -8,11 +8,10 @@ import pytest
 from routing.engine.bp_growth import footprint, layers
 from routing.engine.bp_growth.growth import grow, solve_by_growth
 from routing.engine.bp_growth.layers import Layers
+from routing.engine.candidates import lines
 from routing.engine.clock import Clock
 from routing.engine.errors import EngineError
-from routing.engine.online import route_online
 from routing.engine.problem import ANY, route_cost
-from routing.engine.recursion import lines
 
 
 def test_incremental_pruning_has_the_papers_ratio_and_keeps_the_best_order(make, every_route):
@@ -48,7 +47,7 @@ def test_one_growth_serves_every_start_and_every_limit(make, every_route):
             costs = every_route(asked)
             for length, candidates in grown.items():
                 least = min(cost for stops, cost in costs.items() if len(stops) == length)
-                (cost,), (stops,) = route_online(candidates, asked.start[None], limit)
+                (cost,), (stops,) = candidates.best_many(asked.start[None], limit)
                 assert [cost, route_cost(asked, stops)] == pytest.approx([least, least]), seed
 
 

@@ -9,9 +9,9 @@ from benchmarks.paper import dominance
 from benchmarks.paper.enumeration import all_sequences
 from benchmarks.paper.fronts import pareto_states
 from routing.engine.bp_growth.layers import Layers
+from routing.engine.candidates import lines
 from routing.engine.clock import Clock
 from routing.engine.problem import ANY
-from routing.engine.recursion import lines
 
 
 def undominated(vectors):

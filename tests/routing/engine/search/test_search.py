@@ -11,19 +11,19 @@ from routing.engine.clock import Clock
 from routing.engine.problem import ANY, route_cost
 from routing.engine.search import searcher as search
 from routing.engine.search import tables
-from routing.engine.search.branch_and_bound import descend, new_descent
-from routing.engine.search.local_search import polish
+from routing.engine.search.branch_and_bound import branch, new_tree
+from routing.engine.search.local_search import improve
 from routing.engine.search.searcher import Searcher
 
 
 @pytest.fixture
 def hard(make):
-    return make.town(1, 16, chances=(0.01, 0.1), min_stops=16, limit=1e5)
+    return make.town(1, 16, probabilities=(0.01, 0.1), min_stops=16, limit=1e5)
 
 
 def assert_bounds_every_source(problem, bound, costs):
-    root = new_descent(problem.rules(), ties=1, seen=1)
-    descend(problem.rules(), bound, root, problem.start, ANY, True, 0)
+    root = new_tree(problem.rules(), ties=1, seen=1)
+    branch(problem.rules(), bound, root, problem.start, ANY, True, 0)
     opened = root.frames["open"][0]
     floors = dict(zip(root.open_points[0, :opened], root.open_bounds[0, :opened], strict=True))
     assert all(floors[stops[0]] <= cost * (1 + 1e-13) for stops, cost in costs.items())
@@ -45,7 +45,7 @@ def test_no_table_overestimates_a_route(make, every_route, monkeypatch):
 def test_pausing_and_changing_tables_loses_no_route(make, every_route, monkeypatch):
     monkeypatch.setattr(search, "_FIRST_STEPS", 1)
     monkeypatch.setattr(search, "_PAIRS_PER_SLICE", 1)
-    monkeypatch.setattr(search, "_STEPS_BEFORE_POLISHING", 1)
+    monkeypatch.setattr(search, "_STEPS_BEFORE_LOCAL_SEARCH", 1)
     monkeypatch.setattr(tables, "_MEMORIES", (1, 2, 4))
     monkeypatch.setattr(tables.Tables, "_is_due", lambda *_: True)
     for seed in range(300):
@@ -57,14 +57,14 @@ def test_pausing_and_changing_tables_loses_no_route(make, every_route, monkeypat
 
 
 @pytest.mark.parametrize("keep_source", [False, True])
-def test_polishing_keeps_the_rules_and_mostly_mends_the_worst_route(make, every_route, keep_source):
+def test_local_search_keeps_the_rules_and_mostly_mends_the_worst_route(make, every_route, keep_source):
     mended = 0
     for seed in range(200):
         problem = make.awkward(seed)
         costs = every_route(problem)
         worst = max(costs, key=costs.get)
         allowed = {stops: cost for stops, cost in costs.items() if stops[0] == worst[0] or not keep_source}
-        cost, stops = polish(
+        cost, stops = improve(
             problem.rules(), problem.start, worst, costs[worst], keep_source=keep_source, clock=Clock()
         )
         assert cost == pytest.approx(allowed[stops]), seed
@@ -73,7 +73,7 @@ def test_polishing_keeps_the_rules_and_mostly_mends_the_worst_route(make, every_
 
 
 def test_a_table_for_any_number_of_stops_finds_the_route_that_a_short_limit_allows(make):
-    problem = make.town(3, 150, chances=(0.3, 0.6), limit=1500, min_stops=2)
+    problem = make.town(3, 150, probabilities=(0.3, 0.6), limit=1500, min_stops=2)
     unlimited = Searcher(problem.rules()).best(problem.start)
     assert unlimited == Searcher(replace(problem, max_stops=15).rules()).best(problem.start)
 
@@ -89,7 +89,7 @@ def test_a_thousand_points_are_proved_and_no_single_change_improves_the_route(ma
 
 
 def test_a_batch_and_many_threads_get_the_answers_of_single_queries(make):
-    rules = make.town(2, 80, chances=(0.01, 0.2), max_stops=9).rules()
+    rules = make.town(2, 80, probabilities=(0.01, 0.2), max_stops=9).rules()
     starts = rules.matrix + 100
     alone = Searcher(rules)
     expected = [alone.best(start) for start in starts]
@@ -116,15 +116,34 @@ def test_a_hurried_ranking_of_sources_claims_no_more_than_it_proved(hard):
 
 
 def test_ctrl_c_stops_every_thread_of_an_endless_search(make, monkeypatch):
-    problem = make.town(0, 80, chances=(0.001, 0.01), min_stops=80, limit=1e7)
-    calls, threads = iter(range(10**9)), threading.active_count()
+    problem = make.town(0, 80, probabilities=(0.001, 0.01), min_stops=80, limit=1e7)
+    calls, threads = iter(range(10**9)), set(threading.enumerate())
 
     def interrupted(*arguments):
         if next(calls) == 5:
             _thread.interrupt_main()
-        return descend(*arguments)
+        return branch(*arguments)
 
-    monkeypatch.setattr(search, "descend", interrupted)
+    monkeypatch.setattr(search, "branch", interrupted)
     with pytest.raises(KeyboardInterrupt):
         Searcher(problem.rules()).best_many([problem.start] * 4)
+    # A pool that is interrupted while it starts a thread does not wait for that one.
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(30)
+        assert not thread.is_alive()
+
+
+def test_an_error_in_one_thread_stops_the_endless_searches_of_the_others(make, monkeypatch):
+    problem = make.town(0, 80, probabilities=(0.001, 0.01), min_stops=80, limit=1e7)
+    starts, threads = np.array([problem.start, problem.start + 1]), threading.active_count()
+    monkeypatch.setattr("msr_core.threads.THREADS", 2)
+
+    def failing(rules, bound, tree, start, *arguments):
+        if start[0] == starts[1, 0]:
+            raise MemoryError
+        return branch(rules, bound, tree, start, *arguments)
+
+    monkeypatch.setattr(search, "branch", failing)
+    with pytest.raises(MemoryError):
+        Searcher(problem.rules()).best_many(starts)
     assert threading.active_count() == threads
