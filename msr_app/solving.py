@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any
 
-from msr_app.recommendation.query import MAX_CABS
 from msr_core.errors import MsrError
 from routing.engine.checks import whole
-from routing.engine.problem import Problem, Solution, parse_problem
+from routing.engine.problem import MAX_CABS, Problem, Solution, parse_problem
 
 if TYPE_CHECKING:
     from routing.engine.bp_growth.growth import Grouping

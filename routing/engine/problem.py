@@ -12,6 +12,9 @@ from msr_core.arrays import Floats
 from routing.engine.checks import amount, checked_arguments, table, vector, whole
 from routing.engine.errors import EngineError
 
+MAX_CABS = 10_000
+"""The most cabs of one request."""
+
 MAX_TIES = 100
 """The most tied routes that a solution lists."""
 
