@@ -117,6 +117,7 @@ def search_beam(
     width: int,
     per_state: int,
     regret: float,
+    least_turning: float,
     walks: Floats,
     filters: NDArray[np.int64],
     entries: Ints,
@@ -180,7 +181,7 @@ def search_beam(
                     hazard *= _unearned(trail, entry, edge, shares)
                 _copy(walks, filters, walk, end)
                 filters[end, word] |= bit
-                walks[end, EXPECTED] += walks[end, EMPTY] * penalty[turn]
+                walks[end, EXPECTED] += max(walks[end, EMPTY], least_turning) * penalty[turn]
                 estimates[end] = _drive(walks, end, states[state, COST], hazard, states[state, RATE], limit)
                 trail[used, STATE], trail[used, EDGE], trail[used, PARENT] = state, edge, entry
                 entries[end] = used

@@ -74,7 +74,7 @@ class CruisePlanner:
         states = np.column_stack([cost[self._edge], hazard[self._edge], np.zeros(len(self._edge))])
         limit, settings = float(limit), self.settings
         kernels.sweep_values(
-            *(self._first, self._onward, penalty, self._order, states),
+            *(self._first, self._onward, penalty * settings.guide_turns, self._order, states),
             *(limit, settings.sharpness, settings.sweeps, np.full(len(states), limit)),
         )
         return Guide(cost, limit, pace, states, penalty)
@@ -113,7 +113,7 @@ class CruisePlanner:
                 settings.width,
                 settings.per_state,
             ),
-            float(settings.regret),
+            *(float(settings.regret), float(settings.least_turning)),
             np.empty((2 * room, 3)),
             np.empty((2 * room, kernels.FILTER_WORDS), np.int64),
             np.empty(2 * room, np.int32),

@@ -16,13 +16,17 @@ class CruiseSettings:
     the difference. The guide still counts the streets that it has used up, and would keep it circling there."""
     stride_m: float = 100.0
     """How far the walks advance between two selections: about a block."""
-    turn_m: float = 20.0
+    turn_m: float = 25.0
     """A turn must save a cab that is still empty this much driving, or as long as that takes."""
     turn_round_m: float = 400.0
     """The same for turning round."""
+    least_turning: float = 0.15
+    """A turn is charged to at least this share of the cabs, or the end of a cruise would wind for a few metres."""
     still_empty: float = 0.01
     """A cruise ends once a smaller share of cabs would be empty."""
-    sharpness: int = 4
+    sharpness: int = 5
     """The guide's driver prefers a turn by its cost to the power of -2 ** sharpness."""
+    guide_turns: float = 3.0
+    """That driver minds turns this many times as much, and so is less drawn to circling one block."""
     sweeps: int = 16
     """How often the guide's values are updated. Each sweep looks about one turn further ahead."""

@@ -36,6 +36,7 @@ def costs_of_every_walk(town, hazard, cost, limit, start, share, turn_cost):
     """By walk, with each turn charged to the cabs that are still empty."""
     hazard, cost, found = hazard.tolist(), cost.tolist(), {}
     onward = [town.onward(edge) for edge in range(len(cost))]
+    least = town.planner.settings.least_turning
     straight_on = town.planner.manoeuvres.straight_on.tolist()
 
     def extend(walk, part, new, left, empty, expected):
@@ -50,7 +51,7 @@ def costs_of_every_walk(town, hazard, cost, limit, start, share, turn_cost):
         for each in onward[edge]:
             new = max(1 - walk.count(each) + (1 - share if each == start else 0), 0)
             turn = 0 if straight_on[edge] == each else turn_cost
-            extend((*walk, each), 1, new, left - driven, empty, expected + empty * turn)
+            extend((*walk, each), 1, new, left - driven, empty, expected + max(empty, least) * turn)
 
     extend((start,), share, share, limit, 1.0, 0.0)
     return found
