@@ -37,7 +37,7 @@ class PointSet:
 
     def fallback(self, slot: int, point: int) -> str | None:
         """What a chance rests on, in words, where its own slot has no passes."""
-        if self.basis[slot, point] == Basis.OWN_SLOT:
+        if self.basis.item(slot, point) == Basis.OWN_SLOT:
             return None
         return {
             Basis.OTHER_DAYS: f"{slot_name((slot + HOURS) % SLOTS)} and nearby hours",

@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta, tzinfo
+from typing import get_args
 
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
 
 Location = tuple[float, float]
 """Latitude and longitude, in WGS84 degrees."""
@@ -13,11 +14,14 @@ Location = tuple[float, float]
 Amount = str | float | timedelta
 """Text with a unit, a number of metres or seconds, or a duration."""
 
+Time = str | datetime | None
+"""ISO 8601 or a datetime: the city's local time unless it has an offset. `None` is now."""
+
 _METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "mi": 1609.344}
 _SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "min": 60.0, "h": 3600.0}
 
 
-def parse_location(value: str | Location, option: str = "--at") -> Location:
+def parse_location(value: str | Location, option: str = "at") -> Location:
     """A location from `LAT,LON` or a pair of numbers."""
     try:
         parts = value.strip(" ()[]").replace("−", "-").split(",") if isinstance(value, str) else value
@@ -25,28 +29,32 @@ def parse_location(value: str | Location, option: str = "--at") -> Location:
     except (TypeError, ValueError):
         lat = lon = math.nan
     if not (math.isfinite(lat) and math.isfinite(lon)):
-        raise MsrError(f"{option} {value!r} is not a location. Give LAT,LON, such as 37.7793,-122.4193.")
+        raise MsrError(Option(option, value), " is not a location. Give LAT,LON, such as 37.7793,-122.4193.")
     return lat, lon
 
 
-def _quantity(value: Amount, units: Mapping[str, float], problem: str) -> float:
+def _quantity(value: Amount, units: Mapping[str, float], option: str, fix: str) -> float:
     found = re.fullmatch(r"\s*(\d*\.?\d+(?:e[+-]?\d+)?)\s*([a-z]*)\s*", str(value).lower())
     if not found or found[2] not in units or not 0 < float(found[1]) * units[found[2]] < 1e12:
-        raise MsrError(problem)
+        raise MsrError(Option(option, value), f" is not {fix}.")
     return float(found[1]) * units[found[2]]
 
 
 def parse_metres(value: Amount, option: str) -> float:
     """A distance such as `10km`, `800m` or `5mi`; a bare number is metres."""
-    return _quantity(
-        value, _METRES, f"{option} {value!r} is not a distance above 0. Write 10km, 800m or 5mi."
-    )
+    return _quantity(value, _METRES, option, "a distance above 0. Write 10km, 800m or 5mi")
 
 
 def parse_seconds(value: Amount, option: str) -> float:
     """A duration such as `30min`, `90s` or `1h`; a bare number is seconds."""
     value = value.total_seconds() if isinstance(value, timedelta) else value
-    return _quantity(value, _SECONDS, f"{option} {value!r} is not a time above 0. Write 30min, 90s or 1h.")
+    return _quantity(value, _SECONDS, option, "a time above 0. Write 30min, 90s or 1h")
+
+
+def check_choice(value: object, option: str, choices: object) -> None:
+    """Refuse a value that is not one of a `Literal`."""
+    if value not in get_args(choices):
+        raise MsrError(Option(option, value), f" is unknown. Choose from {', '.join(get_args(choices))}.")
 
 
 def parse_stops(value: str | int | tuple[int, int]) -> tuple[int, int]:
@@ -54,7 +62,9 @@ def parse_stops(value: str | int | tuple[int, int]) -> tuple[int, int]:
     text = "-".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
     found = re.fullmatch(r"\s*(\d{1,6})\s*(?:-\s*(\d{1,6})\s*)?", text)
     if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
-        raise MsrError(f"--stops {text!r} is not a range of stops. Write 3-5 (least first, from 1) or 4.")
+        raise MsrError(
+            Option("stops", value), " is not a range of stops. Write 3-5 (least first, from 1) or 4."
+        )
     return int(found[1]), int(found[2] or found[1])
 
 
@@ -66,8 +76,9 @@ def parse_hours(text: str) -> tuple[int, ...]:
         first, end = (int(found[1]), int(found[2] or int(found[1]) + 1)) if found else (0, 0)
         if first > 23 or end > 24 or first == end:
             raise MsrError(
-                f"--hours {text!r} is not a range of hours from 0 to 24. "
-                "Write 18-19 for the hour from 18:00, or several such as 7-10,22-2."
+                Option("hours", text),
+                " is not a range of hours from 0 to 24. "
+                "Write 18-19 for the hour from 18:00, or several such as 7-10,22-2.",
             )
         hours.update(hour % 24 for hour in range(first, end if end > first else end + 24))
     return tuple(sorted(hours))
@@ -80,7 +91,7 @@ def parse_date(value: str | date, option: str) -> date:
     try:
         return date.fromisoformat(value.strip())
     except ValueError:
-        raise MsrError(f"{option} {value!r} is not a date. Write it as 2008-05-28.") from None
+        raise MsrError(Option(option, value), " is not a date. Write it as 2008-05-28.") from None
 
 
 def parse_time(value: str | datetime | None, zone: tzinfo) -> datetime:

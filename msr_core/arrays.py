@@ -36,8 +36,8 @@ def starts_of(counts: Ints) -> Ints:
 
 def runs(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """Spell out runs of consecutive indices: for every index, the number of its run and the index."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) + (first - starts_of(counts)[:-1])[owner]
+    owner = np.arange(len(counts)).repeat(counts)
+    return owner, np.arange(len(owner)) + (first + counts - counts.cumsum())[owner]
 
 
 def least_of_each(owner: Ints, values: Floats) -> Ints:

@@ -5,6 +5,9 @@ from typing import Literal
 
 Interface = Literal["python", "cli", "service"]
 
+# `from` cannot be a keyword in Python.
+_FLAGS = {"since": "--from"}
+
 
 @dataclass(frozen=True)
 class Option:
@@ -21,7 +24,11 @@ class Option:
         """As the user of that interface would type it."""
         if interface == "python":
             return f"`{self.name}`" if self.value is None else f"{self.name}={self.value!r}"
-        name = (self.flag or f"--{self.name.replace('_', '-')}") if interface == "cli" else self.name
+        name = (
+            (self.flag or _FLAGS.get(self.name) or f"--{self.name.replace('_', '-')}")
+            if interface == "cli"
+            else self.name
+        )
         if self.value is None:
             return name
         text = str(self.value)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date, datetime, timedelta
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,6 +23,7 @@ def slot_of(local: datetime) -> int:
     return local.hour + HOURS * (local.weekday() >= _SATURDAY)
 
 
+@cache
 def slot_name(slot: int) -> str:
     """A slot as people read it, such as `weekday 18:00-19:00`."""
     weekend, hour = divmod(slot, HOURS)

@@ -56,7 +56,7 @@ def serve(
 
     settings = ServiceSettings(
         strategy=cast(Strategy | None, strategy),
-        max_budget_s=parse_seconds(max_budget, "--max-budget"),
+        max_budget_s=parse_seconds(max_budget, "max_budget"),
         max_stops=max_stops,
         max_cabs=max_cabs,
         max_batch=max_batch,

@@ -15,7 +15,7 @@ from msr_app.evaluation.results import FleetScore
 from msr_app.recommendation.fleet import FleetSettings
 from msr_app.recommendation.query import Query
 from msr_app.results import Strategy
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress
 from msr_core.slots import HOURS, slots_of
 
@@ -61,7 +61,9 @@ def compare_fleets(
     """Each size of fleet under each strategy. The cabs set out from real drop-offs of the shift."""
     if not shifts:
         raise MsrError(
-            "No whole fare starts at the model's points in those hours, so none can be replayed. Change --hours."
+            "No whole fare starts at the model's points in those hours, so none can be replayed. Change ",
+            Option("hours"),
+            ".",
         )
     city = City(model, query)
 

@@ -10,9 +10,10 @@ from functools import lru_cache
 import numpy as np
 
 from msr_app.api import Model
+from msr_app.model.city import edge_seconds
 from msr_app.recommendation.fleet import Fleet, FleetSettings, Request
+from msr_app.recommendation.problems import SlotQuery
 from msr_app.recommendation.query import Query
-from msr_app.recommendation.solutions import SlotQuery
 from msr_app.results import Strategy
 from msr_core.arrays import Floats, Ints
 from routing.roads.locate.snapping import Snaps
@@ -47,11 +48,15 @@ class City:
     def __init__(self, model: Model, query: Query) -> None:
         self.model, self.query = model, query
         self.metres = _with_round_trips(model.shortest.matrix())
+        points = range(len(self.metres))
+        self._paths = [
+            [model.shortest.path_between(source, target) for target in points] for source in points
+        ]
         self.seconds = lru_cache(maxsize=None)(self._seconds)
 
     def _seconds(self, slot: int) -> Floats:
-        sources, targets = np.indices(self.metres.shape)
-        between = self.model.shortest.between(sources, targets, self.model.planner.edge_seconds(slot))
+        seconds = edge_seconds(self.model, slot)
+        between = np.array([[path.total(seconds) for path in row] for row in self._paths])
         return _with_round_trips(between) + np.eye(len(between)) * _RETRY_S
 
 
@@ -113,14 +118,16 @@ class Replay:
             arrivals_per_s=model.point_set.arrivals_per_s[slot],
             deadline=time.monotonic() + city.query.budget_s(),
         )
-        first, *later = self._fleet.dispatch([SlotQuery(model, city.query, slot, None).terms()], request)[
+        first, *later = self._fleet.dispatch([SlotQuery(model, city.query, slot, None).searcher()], request)[
             0
         ].solution.stops
         seconds = city.seconds(slot)
         if isinstance(place, int):
             first_s = seconds[place, first]
         else:
-            first_s = model.shortest.along(place, first, model.planner.edge_seconds(slot))[0]
+            first_s = model.shortest.path_from(place.edge.item(), place.fraction.item(), first).total(
+                edge_seconds(model, slot)
+            )
         legs = [
             (to, city.metres[at, to], seconds[at, to]) for at, to in zip([first, *later], later, strict=False)
         ]

@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from msr_app.api import Model
 from msr_app.evaluation.results import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_METRE
+from msr_app.model.city import edge_seconds
+from msr_app.recommendation.problems import SlotQuery
 from msr_app.recommendation.query import Query
-from msr_app.recommendation.solutions import SlotQuery
 from msr_core.arrays import Floats, Ints
 from msr_core.progress import Progress
 from routing.engine.problem import make_rules
 from routing.engine.search.searcher import Searcher
 from routing.roads.locate.snapping import Snaps
-from routing.roads.paths.trees import Approaches, toward
+from routing.roads.paths.trees import ShortestPathTrees, toward
 
 # How much a greedy driver likes a point, given its chance and its distance.
 GREEDY: dict[str, Callable[[Floats, Floats], Floats]] = {
@@ -60,13 +62,13 @@ def drive_all(model: Model, query: Query, snaps: Snaps, slots: Ints, progress: P
     driven = {
         name: Driven(np.full(shape, -1), np.zeros(shape), np.zeros(shape), np.zeros(shape)) for name in names
     }
-    paper_ways = (
+    paper_trees = (
         toward(model.network, model.baseline_nodes, model.network.length_m) if model.baseline else None
     )
     used = np.unique(slots).tolist()
     for done, slot in enumerate(used):
         progress("Planning routes", done, len(used))
-        rows, seconds = np.flatnonzero(slots == slot), model.planner.edge_seconds(slot)
+        rows, seconds = np.flatnonzero(slots == slot), edge_seconds(model, slot)
         here, chances = snaps.take(rows), model.point_set.probability[slot]
         starts = model.shortest.from_snaps(here)
         plans = SlotQuery(model, query, slot, None).solve(starts, [], None)
@@ -75,14 +77,14 @@ def drive_all(model: Model, query: Query, snaps: Snaps, slots: Ints, progress: P
             routes[name] = greedy_routes(liking, chances, model.shortest.matrix(), starts, query)
         for name, stops in routes.items():
             _measure(driven[name], rows, stops, chances, model.shortest, here, seconds, query.limit)
-        if model.baseline and paper_ways:
+        if model.baseline and paper_trees:
             chances = model.baseline.probability[slot]
             least = min(query.min_stops, len(chances))
-            search = Searcher(make_rules(chances, paper_ways.matrix(), query.limit, least, query.max_stops))
+            search = Searcher(make_rules(chances, paper_trees.matrix(), query.limit, least, query.max_stops))
             stops = _padded(
-                [best.stops for best in search.best_many(paper_ways.from_snaps(here))], query.max_stops
+                [best.stops for best in search.best_many(paper_trees.from_snaps(here))], query.max_stops
             )
-            _measure(driven[KMEANS], rows, stops, chances, paper_ways, here, seconds, query.limit)
+            _measure(driven[KMEANS], rows, stops, chances, paper_trees, here, seconds, query.limit)
     if model.baseline:
         driven[KMEANS].stops[driven[KMEANS].stops >= 0] += len(model.point_set)
     return driven
@@ -97,16 +99,22 @@ def _measure(
     rows: Ints,
     stops: Ints,
     chances: Floats,
-    ways: Approaches,
+    trees: ShortestPathTrees,
     snaps: Snaps,
-    edge_seconds: Floats,
+    seconds: Floats,
     limit_m: float,
 ) -> None:
     """Fill in some rows of `driven`."""
     real = np.maximum(stops, 0)
+    paths = [
+        [trees.path_from(edge, fraction, route[0]), *(trees.path_between(*pair) for pair in pairwise(route))]
+        for edge, fraction, route in zip(
+            snaps.edge.tolist(), snaps.fraction.tolist(), real.tolist(), strict=True
+        )
+    ]
     legs_m, legs_s = (
-        np.column_stack([ways.along(snaps, real[:, 0], each), ways.between(real[:, :-1], real[:, 1:], each)])
-        for each in (ways.network.length_m, edge_seconds)
+        np.array([[path.total(each) for path in legs] for legs in paths])
+        for each in (trees.network.length_m, seconds)
     )
     reached = (stops >= 0) & (legs_m.cumsum(axis=1) <= limit_m)
     driven.stops[rows] = np.where(reached, stops, -1)

@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from tokenize import TokenError
@@ -13,11 +13,11 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
+from msr_app.model.migrations import FORMAT_VERSION, Groups, Manifest, migrate
 from msr_core.atomic import check_writable, replacing
 from msr_core.errors import ModelFileError, MsrError
 
 FORMAT = "msr-model"
-FORMAT_VERSION = 1
 _MANIFEST = "manifest.json"
 # A zip's first entry has its name at this offset, which tells a cut-off model from a foreign file.
 _FIRST_NAME = slice(30, 30 + len(_MANIFEST))
@@ -31,8 +31,6 @@ _DAMAGE = (
     RuntimeError,
     TokenError,
 )
-
-Arrays = Mapping[str, NDArray[Any]]
 
 
 def check_model_path(path: str | Path, *, sparing: Iterable[object] = ()) -> None:
@@ -49,7 +47,7 @@ def check_model_path(path: str | Path, *, sparing: Iterable[object] = ()) -> Non
     )
 
 
-def write_model_file(path: str | Path, manifest: Mapping[str, Any], groups: Mapping[str, Arrays]) -> None:
+def write_model_file(path: str | Path, manifest: Manifest, groups: Groups) -> None:
     """Write atomically. Entries carry no date, so the same model gives the same bytes."""
     check_model_path(path)
     entries = {f"{group}/{name}.npy": array for group in groups for name, array in groups[group].items()}
@@ -61,8 +59,8 @@ def write_model_file(path: str | Path, manifest: Mapping[str, Any], groups: Mapp
                 np.lib.format.write_array(entry, np.asarray(array), allow_pickle=False)
 
 
-def read_model_file(path: str | Path) -> tuple[dict[str, Any], dict[str, dict[str, NDArray[Any]]]]:
-    """The manifest and the groups of arrays, each checked against its checksum."""
+def read_model_file(path: str | Path) -> tuple[Manifest, Groups]:
+    """The manifest and the groups of arrays, each checked against its checksum, in today's format."""
     try:
         stream = Path(path).open("rb")  # noqa: SIM115
     except OSError as error:
@@ -75,13 +73,14 @@ def read_model_file(path: str | Path) -> tuple[dict[str, Any], dict[str, dict[st
         try:
             with zipfile.ZipFile(stream) as archive:
                 manifest = _checked(orjson.loads(archive.read(_MANIFEST)), path)
-                groups: dict[str, dict[str, NDArray[Any]]] = {}
+                groups: Groups = {}
                 for entry in manifest["arrays"]:
                     group, _, name = entry.removesuffix(".npy").rpartition("/")
                     groups.setdefault(group, {})[name] = _array(archive.read(entry))
+            migrate(manifest, groups)
         except ModelFileError:
             raise
-        except (*_DAMAGE, OSError) as error:
+        except (*_DAMAGE, OSError, IndexError) as error:
             raise damaged(path) from error
     return manifest, groups
 

@@ -1,39 +1,35 @@
 """The point at which a route must end."""
 
-from __future__ import annotations
-
 from numbers import Integral
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from msr_app.model.city import City
 from msr_app.units import Location, format_metres, parse_location
-from msr_core.errors import MsrError
-
-if TYPE_CHECKING:
-    from msr_app.api import Model
+from msr_core.errors import MsrError, Option
 
 
-def find_destination(model: Model, to: int | str | Location | None) -> tuple[int | None, tuple[str, ...]]:
+def find_destination(city: City, to: int | str | Location | None) -> tuple[int | None, tuple[str, ...]]:
     """The point of that id, or the one nearest to a location, with a warning where that is not close."""
     if to is None:
         return None, ()
-    discs = model.point_set.discs
+    discs = city.point_set.discs
     if isinstance(to, Integral) or (isinstance(to, str) and "," not in to):
         text = str(to).strip().removeprefix("#")
         if not (text.isdecimal() and len(text) < 10 and int(text) < len(discs)):
             raise MsrError(
-                f"--to {to!r} is no point of this model. Give an id from 0 to {len(discs) - 1} "
-                "(`msr points` lists them), or LAT,LON."
+                Option("to", to),
+                f" is no point of this model. Give an id from 0 to {len(discs) - 1} "
+                "(`msr points` lists them), or LAT,LON.",
             )
         return int(text), ()
-    lat, lon = parse_location(to, "--to")  # type: ignore[arg-type]
-    model.snapper.require(lat, lon, label="The destination")
+    lat, lon = parse_location(to, "to")  # type: ignore[arg-type]
+    city.snapper.require(lat, lon, label="The destination")
     away_m = np.linalg.norm(discs.xy - discs.plane.project([lat], [lon]), axis=1)
     point = int(away_m.argmin())
     if away_m[point] <= discs.radius_m:
         return point, ()
     return point, (
-        f"The route ends at the pick-up point nearest to the destination: {model.names[point]}, "
+        f"The route ends at the pick-up point nearest to the destination: {city.names[point]}, "
         f"{format_metres(away_m[point])} from it.",
     )

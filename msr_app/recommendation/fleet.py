@@ -3,17 +3,19 @@
 import threading
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from msr_app.recommendation.planning import Terms
 from msr_app.recommendation.query import LEAST_BUDGET_S
 from msr_app.results import Strategy
 from msr_core.arrays import Floats
 from msr_core.errors import MsrError
-from routing.engine.problem import Solution, Wait
+from routing.engine.problem import Rules, Solution
+
+if TYPE_CHECKING:
+    from routing.engine.search.searcher import Searcher
 
 _CLAIM = np.dtype([("sent_s", "f8"), ("due_s", "f8"), ("point", "i8"), ("fares", "f8"), ("area", "i8")])
 
@@ -37,11 +39,11 @@ class FleetSettings:
 
 
 class Assignment(NamedTuple):
-    """A cab's route, and the terms under which it is the best."""
+    """A cab's route, and the rules under which it is the best."""
 
     cab: int
     solution: Solution
-    terms: Terms
+    rules: Rules
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,28 +79,29 @@ class Fleet:
         self._claims = np.empty(0, _CLAIM)
         self._lock = threading.Lock()
 
-    def _assign(self, terms: Terms, request: Request) -> list[Assignment]:
+    def _assign(self, searcher: "Searcher", request: Request) -> list[Assignment]:
         """Routes for the cabs of a request. Nothing is remembered of them until `_remember`."""
+        rules = searcher.rules
         claims = self._claims[self._claims["sent_s"] <= request.time_s]
         since_s = request.time_s - self._settings.memory_s
         if request.strategy == "coordinated":
             live = claims[claims["due_s"] > since_s]
-            claimed = np.bincount(live["point"], live["fares"], len(terms.probabilities)).astype(np.float64)
-            return _coordinated(terms, request, claimed, self._settings.pool_s)
+            claimed = np.bincount(live["point"], live["fares"], len(rules.probabilities)).astype(np.float64)
+            return _coordinated(searcher, request, claimed, self._settings.pool_s)
         if request.strategy == "round-robin":
             turn = np.count_nonzero((claims["area"] == request.area) & (claims["sent_s"] > since_s))
-            return _round_robin(terms, request, int(turn))
-        best = terms.searcher.best(request.start, budget_s=request.budget_s)
-        return [Assignment(cab, best, terms) for cab in range(1, request.cabs + 1)]
+            return _round_robin(searcher, request, int(turn))
+        best = searcher.best(request.start, budget_s=request.budget_s)
+        return [Assignment(cab, best, rules) for cab in range(1, request.cabs + 1)]
 
     def _remember(self, request: Request, assignments: Iterable[Assignment]) -> None:
         speed = self._settings.cruising_mps if request.unit == "m" else 1.0
         rows = []
-        for _, solution, terms in assignments:
+        for _, solution, rules in assignments:
             stops = list(solution.stops)
-            legs = [request.start[stops[0]], *terms.matrix[stops[:-1], stops[1:]]]
+            legs = [request.start[stops[0]], *rules.matrix[stops[:-1], stops[1:]]]
             due_s = request.time_s + np.cumsum(legs) / speed
-            for place, fares in enumerate(_expected_fares(terms, stops)):
+            for place, fares in enumerate(_expected_fares(rules, stops)):
                 area = request.area if place == 0 else -1
                 rows.append((request.time_s, due_s[place], stops[place], fares, area))
         with self._lock:
@@ -106,41 +109,50 @@ class Fleet:
                 -self._settings.max_claims :
             ]
 
-    def dispatch(self, alternatives: Iterable[Terms], request: Request) -> list[Assignment]:
-        """Routes under each of some alternative terms. The cheapest alternative is remembered as driven."""
-        plans = [self._assign(terms, request) for terms in alternatives]
+    def dispatch(self, alternatives: Iterable["Searcher"], request: Request) -> list[Assignment]:
+        """Routes under each of some alternative rules. The cheapest alternative is remembered as driven."""
+        plans = [self._assign(searcher, request) for searcher in alternatives]
         self._remember(request, min(plans, key=lambda plan: sum(each.solution.cost for each in plan)))
         return sorted((each for plan in plans for each in plan), key=lambda each: each.cab)
 
 
-def _expected_fares(terms: Terms, stops: list[int]) -> Floats:
+def searcher_of(rules: Rules) -> "Searcher":
+    """The exact search. Importing it loads numba, which a stored answer has no need of."""
+    from routing.engine.search.searcher import Searcher
+
+    return Searcher(rules)
+
+
+def _expected_fares(rules: Rules, stops: list[int]) -> Floats:
     """The chance that a cab takes its passenger from each of its stops."""
-    chances = terms.probabilities[stops]
-    if terms.wait:
-        chances[-1] += (1 - chances[-1]) * terms.wait.probabilities[stops[-1]]
+    chances = rules.probabilities[stops]
+    chances[-1] += (1 - chances[-1]) * rules.wait_probabilities[stops[-1]]
     return np.asarray(chances * np.cumprod([1.0, *(1 - chances[:-1])]))
 
 
-def _coordinated(terms: Terms, request: Request, claimed: Floats, pool_s: float) -> list[Assignment]:
+def _coordinated(searcher: "Searcher", request: Request, claimed: Floats, pool_s: float) -> list[Assignment]:
     """Each cab in turn gets the best route over the chances that the earlier cabs leave."""
-    pool = request.arrivals_per_s * pool_s
+    rules, pool = searcher.rules, request.arrivals_per_s * pool_s
     assignments = []
     for cab in range(1, request.cabs + 1):
-        lowered = terms
         if claimed.any():
             left = np.exp(-claimed / pool)
-            wait = terms.wait and Wait(terms.wait.time, terms.wait.probabilities * left)
-            lowered = replace(terms, probabilities=terms.probabilities * left, wait=wait)
-        solution = lowered.searcher.best(request.start, budget_s=request.budget_s)
-        claimed[list(solution.stops)] += _expected_fares(lowered, list(solution.stops))
-        # A copy leaves the search's tables behind, which thousands of cabs could not all keep.
-        assignments.append(Assignment(cab, solution, replace(lowered)))
+            searcher = searcher_of(
+                rules._replace(
+                    probabilities=rules.probabilities * left,
+                    wait_probabilities=rules.wait_probabilities * left,
+                )
+            )
+        solution = searcher.best(request.start, budget_s=request.budget_s)
+        claimed[list(solution.stops)] += _expected_fares(searcher.rules, list(solution.stops))
+        assignments.append(Assignment(cab, solution, searcher.rules))
     return assignments
 
 
-def _round_robin(terms: Terms, request: Request, turn: int) -> list[Assignment]:
+def _round_robin(searcher: "Searcher", request: Request, turn: int) -> list[Assignment]:
     """The paper's rule: the best route from each first stop, best first, and then round again."""
-    count = min(turn + request.cabs, len(terms.probabilities))
-    best = terms.searcher.per_source(request.start, count=count, budget_s=request.budget_s)
-    usable = [each for each in best if request.start[each.stops[0]] < terms.limit] or best
-    return [Assignment(cab + 1, usable[(turn + cab) % len(usable)], terms) for cab in range(request.cabs)]
+    rules = searcher.rules
+    count = min(turn + request.cabs, len(rules.probabilities))
+    best = searcher.per_source(request.start, count=count, budget_s=request.budget_s)
+    usable = [each for each in best if request.start[each.stops[0]] < rules.limit] or best
+    return [Assignment(cab + 1, usable[(turn + cab) % len(usable)], rules) for cab in range(request.cabs)]

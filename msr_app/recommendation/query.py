@@ -2,11 +2,19 @@
 
 import time
 from dataclasses import dataclass
-from typing import TypedDict, get_args
+from typing import TypedDict
 
 from msr_app.results import Cost, Strategy
-from msr_app.units import Amount, Location, format_seconds, parse_metres, parse_seconds, parse_stops
-from msr_core.errors import MsrError
+from msr_app.units import (
+    Amount,
+    Location,
+    check_choice,
+    format_seconds,
+    parse_metres,
+    parse_seconds,
+    parse_stops,
+)
+from msr_core.errors import MsrError, Option, WrongTypeError
 
 # The default query, for which a model stores candidates. Five stops are as many as a driver keeps in mind,
 # and 10 km is about half an hour of cruising in a city.
@@ -67,18 +75,23 @@ class Query:
 def make_query(options: Options, points: int, *, in_fleet: bool = False) -> Query:
     """Check a driver's options against a model with so many points, and fill in the defaults."""
     if unknown := options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"Unknown option {min(unknown)!r}; there are {', '.join(Options.__annotations__)}.")
+        raise WrongTypeError(
+            f"Unknown option {min(unknown)!r}; there are {', '.join(Options.__annotations__)}."
+        )
     cost, cabs, stops = options.get("cost", "distance"), options.get("cabs", 1), options.get("stops")
     strategy = options.get("strategy") or ("independent" if cabs == 1 and not in_fleet else "coordinated")
-    for flag, value, known in (("--cost", cost, Cost), ("--strategy", strategy, Strategy)):
-        if value not in get_args(known):
-            raise MsrError(f"{flag} {value!r} is unknown. Choose from {', '.join(get_args(known))}.")
+    check_choice(cost, "cost", Cost)
+    check_choice(strategy, "strategy", Strategy)
     if cabs not in range(1, MAX_CABS + 1):
-        raise MsrError(f"--cabs {cabs!r} is not a number of cabs. Give a whole number from 1 to {MAX_CABS}.")
+        raise MsrError(
+            Option("cabs", cabs), f" is not a number of cabs. Give a whole number from 1 to {MAX_CABS}."
+        )
     min_stops, max_stops = (1, DEFAULT_MAX_STOPS) if stops is None else parse_stops(stops)
     if min_stops > points:
         raise MsrError(
-            f"A route of {min_stops} stops needs more than the model's {points} points. Lower --stops."
+            f"A route of {min_stops} stops needs more than the model's {points} points. Lower ",
+            Option("stops"),
+            ".",
         )
     limit, wait_s = _limit_and_wait(cost, options.get("limit"), options.get("wait"))
     budget = options.get("budget")
@@ -93,22 +106,41 @@ def make_query(options: Options, points: int, *, in_fleet: bool = False) -> Quer
         strategy=strategy,
         each_length=options.get("each_length", False),
         ties=options.get("ties", False),
-        deadline=None if budget is None else time.monotonic() + parse_seconds(budget, "--budget"),
+        deadline=None if budget is None else time.monotonic() + parse_seconds(budget, "budget"),
     )
+
+
+def parse_limit(limit: Amount, cost: Cost) -> float:
+    """A limit in the unit of the cost."""
+    try:
+        return parse_metres(limit, "limit") if cost == "distance" else parse_seconds(limit, "limit")
+    except MsrError as error:
+        raise MsrError("With ", Option("cost", cost), ", ", *error.parts) from None
 
 
 def _limit_and_wait(cost: Cost, limit: Amount | None, wait: Amount | None) -> tuple[float, float]:
     if wait is not None and cost != "wait":
-        raise MsrError(f"--wait has no meaning with --cost {cost}. Add --cost wait.")
+        raise MsrError(
+            Option("wait"),
+            " has no meaning with ",
+            Option("cost", cost),
+            ". Add ",
+            Option("cost", "wait"),
+            ".",
+        )
     if cost == "distance":
-        return DEFAULT_LIMIT_M if limit is None else parse_metres(limit, "With --cost distance, --limit"), 0.0
-    wait_s = 0.0 if cost == "time" else DEFAULT_WAIT_S if wait is None else parse_seconds(wait, "--wait")
+        return DEFAULT_LIMIT_M if limit is None else parse_limit(limit, cost), 0.0
+    wait_s = 0.0 if cost == "time" else DEFAULT_WAIT_S if wait is None else parse_seconds(wait, "wait")
     if limit is None:
         return DEFAULT_LIMIT_S + wait_s, wait_s
-    limit_s = parse_seconds(limit, f"With --cost {cost}, --limit")
+    limit_s = parse_limit(limit, cost)
     if limit_s <= wait_s:
         raise MsrError(
             f"A wait of {format_seconds(wait_s)} does not fit in a limit of {format_seconds(limit_s)}. "
-            "Raise --limit or lower --wait."
+            "Raise ",
+            Option("limit"),
+            " or lower ",
+            Option("wait"),
+            ".",
         )
     return limit_s, wait_s

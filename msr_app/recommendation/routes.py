@@ -1,69 +1,58 @@
-"""Dress the engine's solutions as routes: names, legs and chances."""
+"""Dress the engine's solutions as routes: names, legs and probabilities."""
 
+import math
+from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
+from msr_app.model.city import City, edge_seconds, kept
 from msr_app.recommendation.fleet import Assignment
+from msr_app.recommendation.problems import SlotQuery, trees_of
 from msr_app.recommendation.results import Route, Stop
-from msr_app.recommendation.solutions import SlotQuery
-from routing.roads.locate.snapping import Snaps
+from msr_app.results import Cost
+from routing.roads.paths.trees import Path
 
 
-def describe_routes(asked: SlotQuery, snaps: Snaps, plans: list[list[Assignment]]) -> list[tuple[Route, ...]]:
-    """The routes of each plan, which starts at the snap of the same row."""
-    if not plans:
-        return []
-    model, query, slot = asked.model, asked.query, asked.slot
-    ways = model.planner.ways(slot, query.cost)
-    measures = (model.network.length_m, model.planner.edge_seconds(slot))
-    rows = np.repeat(np.arange(len(plans)), [len(plan) for plan in plans])
-    every = [each.solution.stops for plan in plans for each in plan]
-    starts, firsts = snaps.take(rows), np.array([stops[0] for stops in every])
-    first_legs = zip(*(ways.along(starts, firsts, per_edge).tolist() for per_edge in measures), strict=True)
-    pairs = list({pair for stops in set(every) for pair in pairwise(stops)})
-    sources, targets = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-    lengths = (ways.between(sources, targets, per_edge).tolist() for per_edge in measures)
-    legs: dict[tuple[int, int], tuple[float, float]] = dict(
-        zip(pairs, zip(*lengths, strict=True), strict=True)
+def describe_route(asked: SlotQuery, edge: int, fraction: float, assignment: Assignment) -> Route:
+    """The route of a cab that starts at a spot on an edge."""
+    city, query, (cab, solution, rules) = asked.city, asked.query, assignment
+    first = _stop(
+        city, asked.slot, solution.stops[0], asked.trees.path_from(edge, fraction, solution.stops[0])
+    )
+    stops = (first, *_later_stops(city, asked.slot, query.cost, solution.stops))
+    if query.strategy == "coordinated":
+        stops = tuple(replace(stop, probability=float(rules.probabilities[stop.id])) for stop in stops)
+    waiting = float(rules.wait_probabilities[solution.stops[-1]])
+    spent = sum([stop.leg_m for stop in stops] if query.unit == "m" else [stop.leg_s for stop in stops])
+    return Route(
+        cost=solution.cost,
+        unit=query.unit,
+        pickup_probability=1 - math.prod([1 - stop.probability for stop in stops]) * (1 - waiting),
+        optimal=solution.optimal,
+        lower_bound=solution.lower_bound,
+        within_limit=spent + query.wait_s <= query.limit,
+        cab=cab,
+        wait_s=query.wait_s,
+        wait_probability=waiting,
+        stops=stops,
     )
 
-    points = model.point_set
-    used = {point for stops in set(every) for point in stops}
-    places = {
-        at: (at, model.names[at], float(points.discs.lat[at]), float(points.discs.lon[at])) for at in used
-    }
-    fallbacks = {at: points.fallback(slot, at) for at in used}
-    # Routes of a batch share most of their later stops, and those are made once.
-    tails: dict[tuple[int, tuple[int, ...]], tuple[tuple[Stop, ...], float, float]] = {}
 
-    def tail(each: Assignment) -> tuple[tuple[Stop, ...], float, float]:
-        """The stops after the first, their cost, and the chance of no fare at any stop."""
-        stops, chances = each.solution.stops, each.terms.probabilities
-        if (key := (id(chances), stops)) not in tails:
-            later = tuple(
-                Stop(*places[at], float(chances[at]), *legs[before, at], fallbacks[at])
-                for before, at in pairwise(stops)
-            )
-            spent = sum(stop.leg_m if query.unit == "m" else stop.leg_s for stop in later)
-            tails[key] = later, spent, float(np.prod(1 - chances[list(stops)]))
-        return tails[key]
+# Routes from different starts share most of their later stops.
+@kept(20_000)
+def _later_stops(city: City, slot: int, cost: Cost, stops: tuple[int, ...]) -> tuple[Stop, ...]:
+    trees = trees_of(city, slot, cost)
+    return tuple(_stop(city, slot, at, trees.path_between(before, at)) for before, at in pairwise(stops))
 
-    def route(each: Assignment) -> Route:
-        cab, solution, terms = each
-        (leg_m, leg_s), (later, spent, missed), at = next(first_legs), tail(each), solution.stops[0]
-        waiting = float(terms.wait.probabilities[solution.stops[-1]]) if terms.wait else 0.0
-        return Route(
-            cost=solution.cost,
-            unit=query.unit,
-            pickup_probability=1 - missed * (1 - waiting),
-            optimal=solution.optimal,
-            lower_bound=solution.lower_bound,
-            within_limit=(leg_m if query.unit == "m" else leg_s) + spent + query.wait_s <= query.limit,
-            cab=cab,
-            wait_s=query.wait_s,
-            wait_probability=waiting,
-            stops=(Stop(*places[at], float(terms.probabilities[at]), leg_m, leg_s, fallbacks[at]), *later),
-        )
 
-    return [tuple(map(route, plan)) for plan in plans]
+def _stop(city: City, slot: int, point: int, path: Path) -> Stop:
+    points = city.point_set
+    return Stop(
+        point,
+        city.names[point],
+        points.discs.lat.item(point),
+        points.discs.lon.item(point),
+        points.probability.item(slot, point),
+        path.total(city.network.length_m),
+        path.total(edge_seconds(city, slot)),
+        points.fallback(slot, point),
+    )

@@ -1,25 +1,20 @@
 """What a driver must be told beside a route."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from msr_app.model.city import City, kept
 from msr_app.recommendation.query import Query
 from msr_app.recommendation.results import Route
 from msr_app.units import format_cost, format_metres
-from msr_core.slots import slot_name
-
-if TYPE_CHECKING:
-    from msr_app.api import Model
+from msr_core.slots import SLOTS, slot_name
 
 ESTIMATED = "The chances are estimated from trip records, which show no vacant driving."
 # Beyond GPS error and the depth of a city block.
 _NOTABLE_SNAP_M = 200.0
 
 
-def slot_cautions(model: Model, slot: int) -> tuple[str, ...]:
+@kept(SLOTS)
+def slot_cautions(city: City, slot: int) -> tuple[str, ...]:
     """Say so where the model saw nothing in a slot."""
-    points = model.point_set
+    points = city.point_set
     if points.passes[slot].any():
         return ()
     nearest = int(points.basis[slot].argmin())

@@ -13,10 +13,10 @@ from msr_app.output.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
 from msr_app.recommendation.results import Point
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.service import schema
-from msr_app.service.concurrency import Lane
-from msr_app.service.errors import from_body, from_query, misdirected, refuse
-from msr_app.service.handlers import Desk, check_start
-from msr_app.service.requests import MapQuestion, PointsQuestion, Question
+from msr_app.service.concurrency import WorkerPool
+from msr_app.service.errors import from_body, from_query, misdirected, on_error
+from msr_app.service.handlers import Handlers, check_start
+from msr_app.service.requests import MapRequest, PointsRequest, RouteRequest
 from msr_app.service.settings import ServiceSettings
 from msr_app.version import VERSION
 from msr_core.errors import MsrError
@@ -28,10 +28,10 @@ _ABOUT = (
 
 def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
     """The application, with its kernels compiled."""
-    desk, page = Desk(model, settings), live_map(model).encode()
-    searches = Lane("searches", settings.threads, settings.max_waiting)
+    handlers, page = Handlers(model, settings), live_map(model).encode()
+    searches = WorkerPool("searches", settings.threads, settings.max_waiting)
     # Nominatim answers one request a second, and no search should wait for that.
-    addresses = Lane("addresses", settings.threads, settings.max_waiting)
+    addresses = WorkerPool("addresses", settings.threads, settings.max_waiting)
     healthy = orjson.dumps(
         {"status": "ok", "points": len(model.point_set), "estimated": model.info.estimated}
     )
@@ -39,9 +39,9 @@ def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
     app = FastAPIOffline(
         title="msr",
         version=VERSION,
-        description=" ".join([_ABOUT, *[ESTIMATED] * model.info.estimated, credit]),
+        description=" ".join([_ABOUT, *([ESTIMATED] if model.info.estimated else []), credit]),
         redoc_url=None,
-        exception_handlers={MsrError: refuse, 404: misdirected, 405: misdirected},
+        exception_handlers={MsrError: on_error, 404: misdirected, 405: misdirected},
         # Swagger UI would otherwise show a badge from its maker's server.
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
@@ -49,13 +49,13 @@ def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
     lat, lon = (round(float(axis[0]), 5) for axis in (model.point_set.discs.lat, model.point_set.discs.lon))
     evening = f"{model.info.days[-1]}T18:30"
 
-    async def answer(question: Question) -> Response:
-        if quick := desk.at_once(question):
+    async def answer(asked: RouteRequest) -> Response:
+        if quick := handlers.at_once(asked):
             return _reply(quick)
-        check_start(question)
-        address = question.address
+        check_start(asked)
+        address = asked.address
         place = None if address is None else await addresses.run(partial(find_address, model, address))
-        return _reply(await searches.run(partial(desk.recommend, question, place)), question.format)
+        return _reply(await searches.run(partial(handlers.recommend, asked, place)), asked.format)
 
     @app.get("/health")
     async def health() -> Response:
@@ -64,31 +64,31 @@ def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
 
     @app.get(
         "/recommend",
-        responses=schema.responses(schema.Answer, Question),
-        openapi_extra=schema.parameters(Question, {"at": f"{lat},{lon}", "time": evening}),
+        responses=schema.responses(schema.Answer, RouteRequest),
+        openapi_extra=schema.parameters(RouteRequest, {"at": f"{lat},{lon}", "time": evening}),
     )
     async def recommend(request: Request) -> Response:
         """The route with the least expected empty driving, from `at` or `address`."""
-        return await answer(from_query(Question, request))
+        return await answer(from_query(RouteRequest, request))
 
     @app.post(
         "/recommend",
-        responses=schema.responses(schema.Answer | list[schema.Answer], Question),
-        openapi_extra=schema.body(Question, {"batch": [{"lat": lat, "lon": lon}], "time": evening}),
+        responses=schema.responses(schema.Answer | list[schema.Answer], RouteRequest),
+        openapi_extra=schema.body(RouteRequest, {"batch": [{"lat": lat, "lon": lon}], "time": evening}),
     )
     async def recommend_from_body(request: Request) -> Response:
         """The same from a JSON body, which may hold a `batch` of locations."""
-        return await answer(await from_body(Question, request, settings.max_body_bytes))
+        return await answer(await from_body(RouteRequest, request, settings.max_body_bytes))
 
     @app.get(
         "/points",
-        responses=schema.responses(list[Point], PointsQuestion),
-        openapi_extra=schema.parameters(PointsQuestion, {"time": evening}),
+        responses=schema.responses(list[Point], PointsRequest),
+        openapi_extra=schema.parameters(PointsRequest, {"time": evening}),
     )
     async def points(request: Request) -> Response:
         """Every pick-up point, with its chances at one time."""
-        question = from_query(PointsQuestion, request)
-        return _reply(await searches.run(partial(desk.points, question)), question.format)
+        asked = from_query(PointsRequest, request)
+        return _reply(await searches.run(partial(handlers.points, asked)), asked.format)
 
     @app.get("/", include_in_schema=False)
     async def map_page() -> Response:
@@ -96,7 +96,7 @@ def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
 
     @app.get("/map/route", include_in_schema=False)
     async def map_route(request: Request) -> Response:
-        return _reply(await searches.run(partial(desk.draw, from_query(MapQuestion, request))))
+        return _reply(await searches.run(partial(handlers.draw, from_query(MapRequest, request))))
 
     return app
 

@@ -14,7 +14,7 @@ from fastapi import HTTPException
 Result = TypeVar("Result")
 
 
-class Lane:
+class WorkerPool:
     """Threads for one kind of slow work, with a queue that has an end. One event loop uses it."""
 
     def __init__(self, work: str, threads: int, max_waiting: int) -> None:
@@ -33,7 +33,7 @@ class Lane:
             self._room += 1
 
 
-class Turns:
+class FairLock:
     """A first-come, first-served lock whose holder loses it after a time, and then works on beside the next."""
 
     def __init__(self, turn_s: float) -> None:

@@ -1,9 +1,8 @@
 """Read a request, and turn what is wrong with it into a status and one message."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
 import orjson
@@ -13,8 +12,7 @@ from starlette.requests import ClientDisconnect
 
 from msr_app.geocoding.place import GeocoderError
 from msr_app.output.escaping import printable
-from msr_app.results import Cost
-from msr_app.service.requests import Question, Row
+from msr_app.service.requests import Row
 from msr_core.errors import MsrError
 
 Asked = TypeVar("Asked", bound=BaseModel)
@@ -22,18 +20,16 @@ Asked = TypeVar("Asked", bound=BaseModel)
 # What common proxies allow, and many times the longest sensible query.
 _LONGEST_QUERY = 8192
 _LONGEST_MESSAGE = 1000
-_FLAG = re.compile(rf"--({'|'.join(Question.model_fields)})\b")
-_COST = re.compile(rf"--cost ({'|'.join(get_args(Cost))})\b")
 
 
-class Refusal(BaseModel):
+class ErrorBody(BaseModel):
     """The body of every error."""
 
     detail: str
 
 
 def from_query(kind: type[Asked], request: Request) -> Asked:
-    """The question in a URL."""
+    """The request in a URL."""
     query = request.scope["query_string"]
     if len(query) > _LONGEST_QUERY:
         raise HTTPException(414, f"The query is longer than {_LONGEST_QUERY:,} bytes. Shorten it.")
@@ -46,7 +42,7 @@ def from_query(kind: type[Asked], request: Request) -> Asked:
 
 
 async def from_body(kind: type[Asked], request: Request, most_bytes: int) -> Asked:
-    """The question in a JSON body, of which no more than the cap is ever held."""
+    """The request in a JSON body, of which no more than the cap is ever held."""
     if request.scope["query_string"]:
         raise MsrError("A POST takes its options in the JSON body. Move them there from the URL.")
     too_large = HTTPException(413, f"The body is larger than {most_bytes:,} bytes. Split the batch.")
@@ -77,7 +73,7 @@ def _validated(kind: type[Asked], values: dict[str, Any]) -> Asked:
     path = f"{name}{''.join(f'[{part}]' if isinstance(part, int) else f'.{part}' for part in inner)}"
     if first["type"] == "extra_forbidden":
         known = ", ".join((Row if inner else kind).model_fields)
-        hint = " A location is at=LAT,LON." * (name in ("lat", "lon") and "at" in kind.model_fields)
+        hint = " A location is at=LAT,LON." if name in ("lat", "lon") and "at" in kind.model_fields else ""
         raise MsrError(f"There is no option {path[:80]!r}. Choose from {known}.{hint}")
     if inner and name != "batch":
         # Pydantic reports on each type that the option could have had.
@@ -88,20 +84,18 @@ def _validated(kind: type[Asked], values: dict[str, Any]) -> Asked:
     raise MsrError(f"{path}: {first['msg']}.")
 
 
-async def refuse(_: Request, error: Exception) -> Response:
-    """The answer to an `MsrError`, with the command line's flags named as the options that they are here."""
-    return _refusal(
-        502 if isinstance(error, GeocoderError) else 422, _FLAG.sub(r"\1", _COST.sub(r"cost=\1", str(error)))
-    )
+async def on_error(_: Request, error: MsrError) -> Response:
+    """The answer to a mistake, which names the fields of a request."""
+    return _error(502 if isinstance(error, GeocoderError) else 422, error.message("service"))
 
 
 async def misdirected(request: Request, error: HTTPException) -> Response:
     """The answer to an unknown path or method."""
     message = f"There is no {request.method} {request.scope['path']}. /docs lists what the service answers."
-    return _refusal(error.status_code, message, error.headers)
+    return _error(error.status_code, message, error.headers)
 
 
-def _refusal(status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
+def _error(status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
     message = printable(message)
     if len(message) > _LONGEST_MESSAGE:
         message = f"{message[: _LONGEST_MESSAGE // 2]} ... {message[-_LONGEST_MESSAGE // 2 :]}"

@@ -9,7 +9,7 @@ from msr_app.recommendation.query import DEFAULT_MAX_STOPS, Options
 from msr_app.results import Cost, Strategy
 from msr_app.service.settings import ServiceSettings
 from msr_app.units import format_seconds, parse_seconds, parse_stops
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
 from msr_core.slots import SLOTS, slot_of
 
 Degrees = Annotated[FiniteFloat, Field(strict=True)]
@@ -20,11 +20,11 @@ Time = Annotated[
 
 
 class _Strict(BaseModel):
-    # A misspelt option that was ignored would give a plausible answer to another question.
+    # A misspelt option that was ignored would give a plausible answer to another request.
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
 
-class PointsQuestion(_Strict):
+class PointsRequest(_Strict):
     """The options of `msr points`."""
 
     time: Time = None
@@ -41,7 +41,7 @@ class Row(_Strict):
     """Echoed in the answer."""
 
 
-class Question(_Strict):
+class RouteRequest(_Strict):
     """The options of `msr recommend`. Give exactly one of `at`, `address` and `batch`."""
 
     at: str | Pair | None = None
@@ -84,7 +84,7 @@ class Question(_Strict):
     def options(self, settings: ServiceSettings, moments: list[datetime]) -> Options:
         """The options for the model, from locations at these times, or an error that names the cap."""
         least, most = (1, DEFAULT_MAX_STOPS) if self.stops is None else parse_stops(self.stops)
-        budget_s = settings.max_budget_s if self.budget is None else parse_seconds(self.budget, "--budget")
+        budget_s = settings.max_budget_s if self.budget is None else parse_seconds(self.budget, "budget")
         routes = len(moments) * self.cabs * (most - least + 1 if self.each_length else 1)
         slots = len({slot_of(moment) for moment in moments}) if self.cost != "distance" else 1
         for asked, cap, what in (
@@ -98,17 +98,19 @@ class Question(_Strict):
         if budget_s > settings.max_budget_s:
             raise MsrError(
                 f"This service searches for at most {settings.max_budget_s:g} s, not {format_seconds(budget_s)}. "
-                "Lower --budget."
+                "Lower ",
+                Option("budget"),
+                ".",
             )
         options = {name: getattr(self, name) for name in Options.__annotations__}
         return cast(Options, options | {"budget": budget_s, "strategy": self.strategy or settings.strategy})
 
 
-class MapQuestion(Question):
+class MapRequest(RouteRequest):
     """What the map page asks."""
 
     slot: Annotated[int, Field(ge=0, lt=SLOTS)] | None = None
 
 
 _PLAIN = {"at", "time", "strategy"}
-_DEFAULTS = {name: field.default for name, field in Question.model_fields.items()}
+_DEFAULTS = {name: field.default for name, field in RouteRequest.model_fields.items()}

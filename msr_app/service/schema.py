@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from msr_app.geocoding.place import Place
 from msr_app.recommendation.results import Recommendation
-from msr_app.service.errors import Refusal
+from msr_app.service.errors import ErrorBody
 
 MEDIA_TYPES = {
     "json": "application/json",
@@ -18,7 +18,7 @@ MEDIA_TYPES = {
     "gpx": "application/gpx+xml",
     "csv": "text/csv; charset=utf-8",
 }
-_REFUSALS: dict[int | str, str] = {
+_ERRORS: dict[int | str, str] = {
     "4XX": "A mistake in the request, or more than the service allows.",
     502: "The Nominatim server gave no answer.",
     503: "Too many requests are waiting.",
@@ -32,19 +32,19 @@ class Answer(Recommendation):
     address: Place | None = None
 
 
-def responses(answer: Any, question: type[BaseModel]) -> dict[int | str, dict[str, Any]]:
-    """An answer in each of a question's formats, and the errors."""
-    formats = question.model_json_schema()["properties"]["format"]["enum"]
+def responses(answer: Any, asked: type[BaseModel]) -> dict[int | str, dict[str, Any]]:
+    """An answer in each of a request's formats, and the errors."""
+    formats = asked.model_json_schema()["properties"]["format"]["enum"]
     return {
         200: {"model": answer, "content": {MEDIA_TYPES[each]: {} for each in formats}},
-        **{status: {"model": Refusal, "description": about} for status, about in _REFUSALS.items()},
+        **{status: {"model": ErrorBody, "description": about} for status, about in _ERRORS.items()},
     }
 
 
-def parameters(question: type[BaseModel], examples: dict[str, str]) -> dict[str, Any]:
-    """A question's options as those of a URL, where each has its first and simplest type."""
+def parameters(asked: type[BaseModel], examples: dict[str, str]) -> dict[str, Any]:
+    """A request's options as those of a URL, where each has its first and simplest type."""
     listed = []
-    for name, field in question.model_json_schema()["properties"].items():
+    for name, field in asked.model_json_schema()["properties"].items():
         about = {"description": field.pop("description", "")}
         about |= {"example": examples[name]} if name in examples else {}
         if name != "batch":
@@ -52,9 +52,9 @@ def parameters(question: type[BaseModel], examples: dict[str, str]) -> dict[str,
     return {"parameters": listed}
 
 
-def body(question: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
-    """A question as a JSON body."""
-    schema = question.model_json_schema()
+def body(asked: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
+    """A request as a JSON body."""
+    schema = asked.model_json_schema()
     schema["properties"]["batch"]["anyOf"][0]["items"] = schema.pop("$defs")["Row"]
     content = {MEDIA_TYPES["json"]: {"schema": schema, "example": example}}
     return {"requestBody": {"required": True, "content": content}}

@@ -1,10 +1,10 @@
 """The caps and defaults of the service."""
 
 from dataclasses import dataclass, fields
-from typing import get_args
 
 from msr_app.recommendation.query import DEFAULT_MAX_STOPS
 from msr_app.results import Strategy
+from msr_app.units import check_choice
 from msr_core.errors import MsrError
 
 
@@ -32,10 +32,8 @@ class ServiceSettings:
     """Requests for the fleet take turns, so that each sees the last. None holds the rest up for longer."""
 
     def __post_init__(self) -> None:
-        if self.strategy not in (None, *get_args(Strategy)):
-            raise MsrError(
-                f"--strategy {self.strategy!r} is unknown. Choose from {', '.join(get_args(Strategy))}."
-            )
+        if self.strategy is not None:
+            check_choice(self.strategy, "strategy", Strategy)
         for name in (each.name for each in fields(self) if each.name != "strategy"):
             if not 0 < getattr(self, name) < float("inf"):
                 raise MsrError(f"The service setting {name} must be above 0, not {getattr(self, name)}.")

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import orjson
@@ -33,9 +33,9 @@ from msr_app.training.kerbs import Kerbs
 from msr_app.training.learning import Learner
 from msr_app.training.selection import PartitionRunner, Selection, Span
 from msr_app.training.sweeps import overview_of
-from msr_app.units import parse_metres
+from msr_app.units import check_choice, parse_metres
 from msr_app.version import VERSION
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress, silent
 from routing.engine.search.offline import grow_candidates
 from routing.roads.io.reading import read_roads
@@ -71,7 +71,7 @@ def build(
     streets around the pick-ups are downloaded.
     """
     settings, span = settings or BuildSettings(), Span.parse(since, until, hours)
-    radius_m = parse_metres(radius, "--radius")
+    radius_m = parse_metres(radius, "radius")
     _check_points(points, radius_m, clusterer, best_drivers)
     _check_files(inputs, output, roads, place)
     # Beside the output there is usually room, and Dask's workers must see the place.
@@ -115,16 +115,18 @@ def build(
 
 def _check_points(points: int, radius_m: float, clusterer: str, best_drivers: float | None) -> None:
     if points not in range(1, MAX_POINTS + 1):
-        raise MsrError(f"--points {points!r} is out of range. Give a whole number from 1 to {MAX_POINTS}.")
+        raise MsrError(
+            Option("points", points), f" is out of range. Give a whole number from 1 to {MAX_POINTS}."
+        )
     if not RADIUS_RANGE_M[0] <= radius_m <= RADIUS_RANGE_M[1]:
         raise MsrError(
-            f"--radius must be from {RADIUS_RANGE_M[0]:g} to {RADIUS_RANGE_M[1]:g} m, such as 150m."
+            Option("radius"), f" must be from {RADIUS_RANGE_M[0]:g} to {RADIUS_RANGE_M[1]:g} m, such as 150m."
         )
-    if clusterer not in get_args(Clusterer):
-        raise MsrError(f"--clusterer {clusterer!r} is unknown. Choose from {', '.join(get_args(Clusterer))}.")
+    check_choice(clusterer, "clusterer", Clusterer)
     if best_drivers is not None and not 0 < best_drivers <= 1:
         raise MsrError(
-            f"--best-drivers {best_drivers} is not a share of the cabs. Give 0.25 for the best quarter."
+            Option("best_drivers", best_drivers),
+            " is not a share of the cabs. Give 0.25 for the best quarter.",
         )
 
 
@@ -207,7 +209,6 @@ def _assemble(learner: Learner, point_set: PointSet, baseline: PointSet | None, 
                 name_nodes(network, nodes), point_set.discs.lat, point_set.discs.lon, strict=True
             )
         ],
-        nodes=nodes,
         network=network,
         snapper=Snapper(network),
         shortest=shortest,

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from msr_app.training.selection import PartitionRunner, Selection
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
 
 
 def best_drivers(
@@ -14,13 +14,16 @@ def best_drivers(
     """The given share of the cabs that drive the least distance empty for each fare."""
     if selection.dataset.kind != "traces":
         raise MsrError(
-            "--best-drivers ranks cabs by their empty driving, which trip records lack. Leave it out."
+            Option("best_drivers"),
+            " ranks cabs by their empty driving, which trip records lack. Leave it out.",
         )
     cabs = pd.concat(runner.each("Ranking drivers", _searches_of, selection))
     cabs = cabs[cabs["found_fare"] >= max(min_fares, 1)].sort_index()
     if cabs.empty:
         raise MsrError(
-            f"No cab has the {min_fares} fares that --best-drivers needs to rank it. Leave it out."
+            f"No cab has the {min_fares} fares that ",
+            Option("best_drivers"),
+            " needs to rank it. Leave it out.",
         )
     ranked = (cabs["vacant_m"] / cabs["found_fare"]).sort_values(kind="stable")
     return frozenset(ranked.index[: math.ceil(share * len(ranked))])

@@ -16,7 +16,7 @@ from msr_app.training import sweeps
 from msr_app.training.kerbs import Kerbs
 from msr_app.training.selection import PartitionRunner, Selection
 from msr_core.arrays import Bools
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option, Part
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -142,12 +142,15 @@ class Learner:
         lat, lon = float(np.median(demand.lat)), float(np.median(demand.lon))
         west, south, east, north = self.kerbs.network.bounds
         swapped = south <= lon <= north and west <= lat <= east
+        fix: tuple[Part, ...] = (
+            "Give a map of that city as ",
+            Option("roads"),
+            ", or leave it out to download one.",
+        )
+        if swapped:
+            fix = ("Latitude and longitude look swapped: name lat and lon in ", Option("columns"), ".")
         return MsrError(
             f"No pick-up lies on the map: they are around {lat:.3f},{lon:.3f}, and the map covers "
-            f"{south:.3f},{west:.3f} to {north:.3f},{east:.3f}. "
-            + (
-                "Latitude and longitude look swapped: name them with --columns lat=...,lon=..."
-                if swapped
-                else "Give a map of that city with --roads, or leave --roads out to download one."
-            )
+            f"{south:.3f},{west:.3f} to {north:.3f},{east:.3f}. ",
+            *fix,
         )

@@ -1,7 +1,8 @@
 """Find the pieces of road near many positions at once."""
 
+import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ CELL_M = 50.0
 COLUMNS = 1 << 20
 
 
-class Near(NamedTuple):
+class NearbyPieces(NamedTuple):
     """Pairs of a position and a straight piece of road, ordered by position."""
 
     position: Ints
@@ -56,12 +57,25 @@ class Flat:
         steps = np.where(np.diff(self.edge) == 0, np.sqrt(east * east + north * north), 0)
         return np.concatenate([[0], np.cumsum(steps)])
 
+    @cached_property
+    def pieces(self) -> NDArray[np.complex128]:
+        """Rows of each piece's start, its vector and that vector's inverse, as east + north * i."""
+        start = self.points[0] + 1j * self.points[1]
+        along = np.append(np.diff(start), 0)
+        return np.stack(
+            [start, along, along.conj() / np.maximum(along.real**2 + along.imag**2, 1e-12)], axis=1
+        )
+
+    @cached_property
+    def _fractions(self) -> Floats:
+        """How far along its edge each shape point lies."""
+        start = self.network.shape_start
+        first, last = self.run_m[start[:-1]], self.run_m[start[1:] - 1]
+        return np.asarray((self.run_m - first[self.edge]) / np.maximum(last - first, 1e-9)[self.edge])
+
     def fraction(self, piece: Ints, share: Floats) -> Floats:
         """How far along its edge a spot on a piece lies, from 0 to 1."""
-        run_m, start, edge = self.run_m, self.network.shape_start, self.edge[piece]
-        first, last = run_m[start[edge]], run_m[start[edge + 1] - 1]
-        spot = run_m[piece] + share * (run_m[piece + 1] - run_m[piece])
-        return np.clip((spot - first) / np.maximum(last - first, 1e-9), 0, 1)
+        return np.asarray((1 - share) * self._fractions[piece] + share * self._fractions[piece + 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,26 +103,21 @@ class Grid:
         cell, piece = np.divmod(np.unique(cell.reshape(4, -1) * len(x) + piece), len(x))
         return cls(flat, cells, starts_of(np.bincount(cell)).astype(np.int32), piece.astype(np.int32))
 
-    def near(self, lat: Floats, lon: Floats, radius_m: float) -> Near:
+    def near(self, lat: Floats, lon: Floats, radius_m: float) -> NearbyPieces:
         """Every piece within the radius of each position. A pair may come more than once."""
+        # One cab's query spends its time on calls to numpy, so this makes few.
         x, y = self.flat.plane.offsets(lat, lon)
-        low = _cell(y - radius_m)
-        position, row = runs(low, _cell(y + radius_m) - low + 1)
-        west, east = (np.clip(_cell(x + side), 0, COLUMNS - 1)[position] for side in (-radius_m, radius_m))
-        first = self.starts[np.searchsorted(self.cells, row * COLUMNS + west)]
-        last = self.starts[np.searchsorted(self.cells, row * COLUMNS + east, "right")]
+        corner = ((y - radius_m) // CELL_M * COLUMNS + (x - radius_m) // CELL_M).astype(np.int64)
+        strips = _strips(radius_m)
+        first, last = self.starts[self.cells.searchsorted(corner[:, None] + strips)].reshape(-1, 2).T
         strip, entry = runs(first, last - first)
-        position, piece = position[strip], self.pieces[entry].astype(np.int64)
-        shape_x, shape_y = self.flat.points
-        from_x, from_y = shape_x[piece], shape_y[piece]
-        along_x, along_y = shape_x[piece + 1] - from_x, shape_y[piece + 1] - from_y
-        off_x, off_y = x[position] - from_x, y[position] - from_y
-        share = np.clip(
-            (off_x * along_x + off_y * along_y) / np.maximum(along_x**2 + along_y**2, 1e-12), 0, 1
-        )
-        squared = (off_x - share * along_x) ** 2 + (off_y - share * along_y) ** 2
-        close = np.flatnonzero(squared <= radius_m**2)
-        return Near(position[close], piece[close], share[close], np.sqrt(squared[close]))
+        position, piece = strip // (len(strips) // 2), self.pieces[entry].astype(np.int64)
+        start, along, inverse = self.flat.pieces.take(piece, axis=0).T
+        offset = (x + 1j * y)[position] - start
+        share = np.minimum(np.maximum((offset * inverse).real, 0.0), 1.0)
+        distance_m = np.abs(offset - share * along)
+        (close,) = (distance_m <= radius_m).nonzero()
+        return NearbyPieces(position[close], piece[close], share[close], distance_m[close])
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The stored form."""
@@ -123,6 +132,13 @@ class Grid:
         if (np.diff(cells) <= 0).any() or (np.diff(starts) <= 0).any():
             raise ValueError("the grid's cells are out of order")
         return cls(Flat(network), cells, starts, pieces)
+
+
+@lru_cache(64)
+def _strips(radius_m: float) -> Ints:
+    """The keys at which each row of a square of cells starts and ends, from the key of its corner."""
+    side = math.ceil(2 * radius_m / CELL_M) + 1
+    return np.add.outer(np.arange(side) * COLUMNS, [0, side]).ravel()
 
 
 def _cell(metres: Floats) -> Ints:

@@ -1,19 +1,20 @@
 """Put locations on the street that a cab there would be in."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from msr_core.arrays import Arrays, Floats, Ints, least_of_each
+from msr_core.arrays import POSITIVE, Arrays, Floats, Ints
 from msr_core.projection import great_circle_m
+from msr_core.threads import batches
 from routing.roads.errors import RoadsError
 from routing.roads.locate.grid import Grid
 from routing.roads.network import RoadNetwork
 
 # Most locations are settled by a small search, so the radius grows from this, threefold each time.
-FIRST_RADIUS_M = 25.0
+_FIRST_RADIUS_M = 25.0
 # The number of locations times the radius that is searched at once, which bounds the memory.
 _BATCH_M = 100_000
 
@@ -34,15 +35,13 @@ class SnapSettings:
 
 @dataclass(frozen=True, eq=False)
 class Snaps:
-    """Spots on the roads. Where `edge` is -1 the location is far from the map, and the rest is NaN."""
+    """Spots on the roads, one for each location. Where `edge` is -1 it is far from the map, and the rest is NaN."""
 
     edge: Ints
     fraction: Floats
     """How far along the edge, from 0 to 1."""
     distance_m: Floats
     """From the location to the spot."""
-    lat: Floats
-    lon: Floats
 
     def __len__(self) -> int:
         return len(self.edge)
@@ -52,7 +51,7 @@ class Snaps:
         chosen = indices if isinstance(indices, slice) else np.atleast_1d(indices)
         if not isinstance(chosen, slice) and not chosen.size:
             chosen = slice(0)
-        return Snaps(*(getattr(self, field.name)[chosen] for field in fields(self)))
+        return Snaps(*(values[chosen] for values in vars(self).values()))
 
 
 class Snapper:
@@ -62,26 +61,48 @@ class Snapper:
         self, network: RoadNetwork, *, settings: SnapSettings | None = None, grid: Grid | None = None
     ) -> None:
         self.network = network
-        self.settings = settings or SnapSettings()
+        self.settings = settings = settings or SnapSettings()
         self.grid = grid or Grid.of(network)
-        self.penalty_m = np.where(
-            network.motorway, self.settings.motorway_m, network.off_ground * self.settings.off_ground_m
+        penalty_m = np.where(
+            network.motorway, settings.motorway_m, network.off_ground * settings.off_ground_m
         )
+        self._penalty_m = penalty_m[self.grid.flat.edge]
+        entering = np.minimum(settings.junction_m / network.length_m, 0.5)
+        self._entering = np.where(network.twin < 0, entering, 0.0)
 
     def snap(self, lat: ArrayLike, lon: ArrayLike) -> Snaps:
-        """The spot for each location."""
-        lat, lon = (np.asarray(degrees, np.float64).reshape(-1) for degrees in (lat, lon))
-        network, flat = self.network, self.grid.flat
-        piece, share = self._choose(lat, lon)
-        found = piece >= 0
-        piece = np.maximum(piece, 0)
-        edge, fraction = flat.edge[piece], flat.fraction(piece, share)
-        entering = (network.twin[edge] < 0) & (fraction < 0.5)
-        entering &= fraction * network.length_m[edge] <= self.settings.junction_m
-        piece[entering], share[entering], fraction[entering] = network.shape_start[edge[entering]], 0, 0
-        spot = [v[piece] + share * (v[piece + 1] - v[piece]) for v in (network.shape_lat, network.shape_lon)]
-        distance_m = great_circle_m(np.where(found, lat, np.nan), np.where(found, lon, np.nan), *spot)
-        return Snaps(np.where(found, edge, -1), fraction, distance_m, *spot)
+        """The spot at which a cab would be, for each location.
+
+        Args:
+            lat: WGS84 degrees, one number or many.
+            lon: As many longitudes.
+
+        Returns:
+            For each location in order, the spot with the least distance plus the penalty of its road. Of a
+            two-way road it names the first edge.
+        """
+        lat, lon = np.asarray(lat, np.float64).reshape(-1), np.asarray(lon, np.float64).reshape(-1)
+        edge, (fraction, distance_m) = np.full(len(lat), -1), np.full((2, len(lat)), np.nan)
+        (pending,) = (np.maximum(np.abs(lat), np.abs(lon) / 2) <= 90).nonzero()
+        flat, radius_m, last = self.grid.flat, _FIRST_RADIUS_M, False
+        while len(pending) and not last:
+            radius_m = min(radius_m, self.settings.reach_m)
+            last = radius_m == self.settings.reach_m
+            for part in batches(len(pending), int(_BATCH_M / radius_m)):
+                rows = pending[part]
+                near = self.grid.near(lat[rows], lon[rows], radius_m)
+                score = near.distance_m + self._penalty_m[near.piece]
+                # Until the last round, a road beyond the radius might beat a score above it.
+                least = np.full(len(rows), POSITIVE[1] if last else radius_m)
+                np.minimum.at(least, near.position, score)
+                # Of the spots written for one location, the last stays: the first that was found.
+                best = (score == least[near.position]).nonzero()[0][::-1]
+                settled, piece = rows[near.position[best]], near.piece[best]
+                edge[settled], distance_m[settled] = flat.edge[piece], near.distance_m[best]
+                fraction[settled] = flat.fraction(piece, near.share[best])
+            pending, radius_m = pending[edge[pending] < 0], 3 * radius_m
+        fraction[fraction < self._entering[edge]] = 0.0
+        return Snaps(edge, fraction, distance_m)
 
     def require(self, lat: ArrayLike, lon: ArrayLike, *, label: str = "The location") -> Snaps:
         """Like `snap`, but a location far from the map is an error, whose message starts with `label`."""
@@ -115,26 +136,6 @@ class Snapper:
             if self.snap(meant_lat, meant_lon).edge[0] >= 0:
                 return f"{fault} {slip}: give LAT,LON as {meant_lat:.8g},{meant_lon:.8g}."
         return f"{fault} Give LAT,LON near a street of the map, which covers {network.bounds}."
-
-    def _choose(self, lat: Floats, lon: Floats) -> tuple[Ints, Floats]:
-        """The piece with the least distance plus penalty, or -1, and the share along it."""
-        piece, share = np.full(len(lat), -1), np.full(len(lat), np.nan)
-        pending = np.flatnonzero((np.abs(lat) <= 90) & (np.abs(lon) <= 180))
-        radius_m = FIRST_RADIUS_M
-        while len(pending):
-            radius_m = min(radius_m, self.settings.reach_m)
-            last = radius_m == self.settings.reach_m
-            for batch in np.array_split(pending, 1 + int(len(pending) * radius_m / _BATCH_M)):
-                near = self.grid.near(lat[batch], lon[batch], radius_m)
-                score = near.distance_m + self.penalty_m[self.grid.flat.edge[near.piece]]
-                best = least_of_each(near.position, score)
-                best = best[np.isfinite(score[best]) if last else score[best] <= radius_m]
-                settled = batch[near.position[best]]
-                piece[settled], share[settled] = near.piece[best], near.share[best]
-            if last:
-                break
-            pending, radius_m = pending[piece[pending] < 0], 3 * radius_m
-        return piece, share
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The stored form."""

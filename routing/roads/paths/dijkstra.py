@@ -25,23 +25,23 @@ def grow_trees(
     rank = (order - network.first_edge[source]).astype(np.int32)
     weight = weights[order]
     costs = np.empty((network.node_count, len(roots)), np.float32)
-    exits = np.empty(costs.shape, np.min_scalar_type(rank.max()))
+    next_hop = np.empty(costs.shape, np.min_scalar_type(rank.max()))
 
     def grow(batch: slice) -> None:
-        some_costs, some_exits = _grow(first, source, rank, weight, roots[batch].astype(np.int64))
-        costs[:, batch], exits[:, batch] = some_costs.T, some_exits.T
+        some_costs, some_next_hop = _grow(first, source, rank, weight, roots[batch].astype(np.int64))
+        costs[:, batch], next_hop[:, batch] = some_costs.T, some_next_hop.T
 
     in_threads(grow, batches(len(roots), _BATCH))
-    return costs, exits
+    return costs, next_hop
 
 
 @allocating_kernel
 def _grow(first: Ints, source: Ints, rank: Ints, weight: Floats, roots: Ints) -> tuple[Floats, Ints]:
     costs = np.full((len(roots), len(first) - 1), np.inf)
-    exits = np.zeros(costs.shape, np.int32)
+    next_hop = np.zeros(costs.shape, np.int32)
     keys, items = np.empty(len(source) + 1), np.empty(len(source) + 1, np.int32)
     for tree in range(len(roots)):
-        cost, leave = costs[tree], exits[tree]
+        cost, leave = costs[tree], next_hop[tree]
         cost[roots[tree]], keys[0], items[0], size = 0.0, 0.0, roots[tree], 1
         while size:
             reached, node = keys[0], items[0]
@@ -55,4 +55,4 @@ def _grow(first: Ints, source: Ints, rank: Ints, weight: Floats, roots: Ints) ->
                     cost[before], leave[before] = total, rank[edge]
                     push(keys, items, size, total, before)
                     size += 1
-    return costs, exits
+    return costs, next_hop
