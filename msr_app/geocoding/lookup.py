@@ -1,8 +1,8 @@
 """From an address to a place on the model's map."""
 
-from msr_app.api import Model
 from msr_app.geocoding.place import AddressSettings, GeocoderError, Place
 from msr_app.geocoding.streets import Streets
+from msr_app.model.city import City
 from msr_core.errors import MsrError, Option
 
 # Nominatim's own limit.
@@ -10,7 +10,7 @@ _LONGEST_ADDRESS = 255
 _FIX = (' Name two streets that meet, as in "Market St & 5th St", or give the location with ', Option("at"))
 
 
-def find_address(model: Model, address: str, *, settings: AddressSettings | None = None) -> Place:
+def find_address(model: City, address: str, *, settings: AddressSettings | None = None) -> Place:
     """Find the place on a model's map that an address means.
 
     The model's own street names come first, which needs no network. Any other address is sent to Nominatim.

@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 
-from msr_app.api import Model
 from msr_app.geocoding.names import name_index
 from msr_app.geocoding.place import AddressSettings, Place
 from msr_app.geocoding.spelling import Words, street_pairs, words_of
+from msr_app.model.city import City
 from msr_app.units import format_metres
 from msr_core.arrays import Ints
 from msr_core.errors import MsrError, Option
@@ -20,7 +20,7 @@ _CHOICES_SHOWN = 5
 class Streets:
     """The named streets of a model."""
 
-    def __init__(self, model: Model, settings: AddressSettings) -> None:
+    def __init__(self, model: City, settings: AddressSettings) -> None:
         self._model, self._network, self._settings = model, model.network, settings
         self._names = name_index(model.network.names)
 

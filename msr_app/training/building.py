@@ -4,16 +4,14 @@ from dataclasses import asdict, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import orjson
 
-from clustering.placement.demand import Demand
 from clustering.points import PointSet
 from ingest.dataset import Dataset
 from ingest.execution.workers import open_workers
-from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.api import Model
 from msr_app.model.info import ModelInfo
 from msr_app.model.model_file import check_model_path
@@ -28,20 +26,21 @@ from msr_app.model.settings import (
 from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_MAX_STOPS
 from msr_app.training.drivers import best_drivers as rank_drivers
 from msr_app.training.driving import observed_driving
-from msr_app.training.ingesting import Inputs, opened
+from msr_app.training.ingesting import Cleaning, Inputs, Reading, ReadingKeywords, input_settings, opened
 from msr_app.training.kerbs import Kerbs
 from msr_app.training.learning import Learner
+from msr_app.training.maps import LoadedMap, check_map, load_map
 from msr_app.training.selection import PartitionRunner, Selection, Span
 from msr_app.training.sweeps import overview_of
 from msr_app.units import check_choice, parse_metres
 from msr_app.version import VERSION
 from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress, silent
+from msr_core.threads import local_workers
 from routing.engine.search.offline import grow_candidates
-from routing.roads.io.reading import read_roads
+from routing.roads.io.reading import MapSource
 from routing.roads.locate.naming import name_nodes
 from routing.roads.locate.snapping import Snapper
-from routing.roads.network import RoadNetwork
 from routing.roads.paths.trees import toward
 from routing.roads.travel_times.fitting import fit_speeds
 
@@ -50,7 +49,7 @@ def build(
     inputs: "Inputs | Dataset",
     output: str | Path | None = None,
     *,
-    roads: str | Path | None = None,
+    roads: MapSource | None = None,
     place: str | None = None,
     points: int = DEFAULT_POINTS,
     radius: str | float = DEFAULT_RADIUS_M,
@@ -59,21 +58,25 @@ def build(
     since: str | date | None = None,
     until: str | date | None = None,
     best_drivers: float | None = None,
-    reading: ReadOptions | None = None,
-    cleaning: CleaningSettings | None = None,
+    reading: Reading = None,
+    cleaning: Cleaning = None,
     settings: BuildSettings | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    **keywords: Unpack[ReadingKeywords],
 ) -> Model:
     """Build a model from raw files, an ingest folder or a DataFrame, and save it if there is an `output`.
 
     The arguments are the flags of `msr build`; `since` is `--from`. With neither `roads` nor `place`, the
     streets around the pick-ups are downloaded.
     """
+    reading, cleaning = input_settings(reading, cleaning, keywords)
     settings, span = settings or BuildSettings(), Span.parse(since, until, hours)
     radius_m = parse_metres(radius, "radius")
     _check_points(points, radius_m, clusterer, best_drivers)
-    _check_files(inputs, output, roads, place)
+    check_map(roads, place)
+    if output is not None:
+        check_model_path(output, sparing=[roads, *(inputs if isinstance(inputs, list | tuple) else [inputs])])
     # Beside the output there is usually room, and Dask's workers must see the place.
     scratch = Path(output).resolve().parent if output else Path.cwd() if scheduler else None
     with (
@@ -89,13 +92,13 @@ def build(
         overview = runner.total("Gathering pick-ups", overview_of, selection)
         if not overview.demand.total:
             raise selection.nothing_found()
-        progress("Reading the map" if roads else "Downloading the map", 0, 0)
-        network, origin = _streets(roads, place, overview.demand, settings)
+        progress("Downloading the map" if roads is None else "Reading the map", 0, 0)
+        streets = load_map(roads, place, overview.demand, settings)
         learner = Learner(
             runner=runner,
             selection=selection,
             overview=overview,
-            kerbs=Kerbs(network, radius_m),
+            kerbs=Kerbs(streets.network, radius_m),
             radius_m=radius_m,
             settings=settings,
         )
@@ -106,7 +109,7 @@ def build(
             "clusterer": clusterer,
             "best_drivers": best_drivers,
         }
-        info = _record(learner, point_set, origin, asked | asdict(span))
+        info = _record(learner, point_set, streets, asked | asdict(span))
         model = _assemble(learner, point_set, baseline, info)
     if output is not None:
         model.save(output)
@@ -130,35 +133,9 @@ def _check_points(points: int, radius_m: float, clusterer: str, best_drivers: fl
         )
 
 
-def _check_files(
-    inputs: object, output: str | Path | None, roads: str | Path | None, place: str | None
-) -> None:
-    if roads is not None and place is not None:
-        raise MsrError("--roads and --place each name a map. Give one of them.")
-    if roads is not None and not Path(roads).is_file():
-        raise MsrError(f"There is no map file {roads}. Give --roads a GraphML, OSM XML or PBF file.")
-    if output is not None:
-        check_model_path(output, sparing=[roads, *(inputs if isinstance(inputs, list | tuple) else [inputs])])
-
-
-def _streets(
-    roads: str | Path | None, place: str | None, demand: Demand, settings: BuildSettings
-) -> tuple[RoadNetwork, str]:
-    """The street graph, and where it came from."""
-    if roads is not None:
-        bounds = demand.bounds(settings.stray_share, settings.file_margin_m)
-        return read_roads(roads, bounds=bounds), Path(roads).name
-    from routing.roads.io.download import download_roads
-
-    if place is not None:
-        return download_roads(place=place), f"OpenStreetMap, downloaded for {place}"
-    bounds = demand.bounds(settings.stray_share, settings.download_margin_m)
-    return download_roads(bounds=bounds), "OpenStreetMap, downloaded for the area of the data"
-
-
-def _record(learner: Learner, point_set: PointSet, roads: str, asked: dict[str, Any]) -> ModelInfo:
+def _record(learner: Learner, point_set: PointSet, streets: LoadedMap, asked: dict[str, Any]) -> ModelInfo:
     dataset, demand = learner.selection.dataset, learner.overview.demand
-    warnings = [*dataset.report.warnings, *learner.warnings]
+    warnings = [*dataset.report.warnings, *streets.warnings, *learner.warnings]
     if np.median(point_set.hails.sum(axis=0)) < learner.settings.placing.min_pickups:
         warnings.append(
             f"The data is thin: {demand.total:,} pick-ups. The points and their chances are rough; "
@@ -169,7 +146,7 @@ def _record(learner: Learner, point_set: PointSet, roads: str, asked: dict[str, 
         tz=dataset.tz,
         days=learner.overview.days,
         sources=list(dataset.sources),
-        roads=roads,
+        roads=streets.origin,
         estimated=dataset.kind == "trips",
         points=len(point_set),
         pickups=demand.total,
@@ -196,7 +173,7 @@ def _assemble(learner: Learner, point_set: PointSet, baseline: PointSet | None, 
     speeds = fit_speeds(network, segments, fares)
     matrix = shortest.matrix()
     grow = partial(grow_candidates, matrix=matrix, limit=DEFAULT_LIMIT_M, max_stops=DEFAULT_MAX_STOPS)
-    with open_workers() as threads:
+    with local_workers() as threads:
         candidates = list(
             threads.map(grow, point_set.probability, progress=progress, step="Growing candidates")
         )

@@ -37,7 +37,7 @@ def test_saving_a_loaded_model_changes_nothing(town, town_file, tmp_path):
 def test_the_file_holds_json_and_arrays_with_no_pickle(town_file):
     with np.load(town_file, allow_pickle=False) as stored:
         assert all(stored[name].dtype != object for name in stored.files if name != "manifest.json")
-        assert json.loads(stored["manifest.json"])["format_version"] == 1
+        assert json.loads(stored["manifest.json"])["format_version"] == 2
 
 
 @pytest.mark.parametrize("share", [0.001, 0.5, 0.9999])
@@ -64,7 +64,7 @@ def test_a_missing_array_is_noticed(town_file, tmp_path):
 
 def test_a_newer_file_asks_for_an_upgrade(msr, town_file, tmp_path):
     def newer(name, raw):
-        return json.dumps(json.loads(raw) | {"format_version": 2}) if name == "manifest.json" else raw
+        return json.dumps(json.loads(raw) | {"format_version": 3}) if name == "manifest.json" else raw
 
     done = msr("info", rewritten(town_file, tmp_path / "m", newer))
     assert (done.status, "Upgrade msr" in done.err) == (2, True)

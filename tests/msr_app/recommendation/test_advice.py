@@ -117,16 +117,16 @@ def test_a_destination_may_be_a_location(town):
     ("options", "said"),
     [
         ({"stops": "5-3"}, "least first"),
-        ({"stops": 500}, "Lower --stops"),
+        ({"stops": 500}, "Lower `stops`"),
         ({"cost": "fuel"}, "distance, time, wait"),
         ({"limit": "10min"}, "not a distance"),
         ({"limit": -1}, "above 0"),
         ({"cost": "time", "limit": "10km"}, "not a time"),
-        ({"wait": "5min"}, "Add --cost wait"),
+        ({"wait": "5min"}, "Add cost='wait'"),
         ({"cost": "wait", "wait": "1h", "limit": "30min"}, "does not fit"),
         ({"to": 999}, "no point of this model"),
         ({"to": "0,0"}, "far from the map"),
-        ({"cabs": 0}, "--cabs"),
+        ({"cabs": 0}, "cabs=0"),
     ],
 )
 def test_a_bad_option_names_its_cause(town, options, said):
