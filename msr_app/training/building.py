@@ -49,7 +49,7 @@ def build(
     inputs: "Inputs | Dataset",
     output: str | Path | None = None,
     *,
-    roads: MapSource | None = None,
+    roads: "MapSource | None" = None,
     place: str | None = None,
     points: int = DEFAULT_POINTS,
     radius: str | float = DEFAULT_RADIUS_M,
