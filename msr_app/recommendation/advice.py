@@ -92,4 +92,4 @@ def problem_at(city: City, at: Location, slot: int, options: Options) -> Problem
     """The bare problem of one cab."""
     query = make_query(options, len(city.names))
     asked = SlotQuery(city, query, slot, find_destination(city, query.to)[0])
-    return Problem.of(asked.rules, asked.trees.from_snaps(city.snapper.require(*at))[0])
+    return Problem.from_rules(asked.rules, asked.trees.from_snaps(city.snapper.require(*at))[0])

@@ -102,7 +102,7 @@ class SlotQuery:
         query, stored = self.query, self.city.candidates[self.slot]
         return (
             (query.cost, query.min_stops, self.destination) == ("distance", 1, None)
-            and query.max_stops == stored.stops.shape[1]
+            and query.max_stops == stored.max_stops
             and query.limit <= stored.max_limit
             and not (query.ties or query.each_length)
         )

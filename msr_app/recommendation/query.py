@@ -15,6 +15,7 @@ from msr_app.units import (
     parse_stops,
 )
 from msr_core.errors import MsrError, Option, WrongTypeError
+from routing.engine.problem import MAX_CABS
 
 # The default query, for which a model stores candidates. Five stops are as many as a driver keeps in mind,
 # and 10 km is about half an hour of cruising in a city.
@@ -25,7 +26,6 @@ DEFAULT_WAIT_S = 600.0
 DEFAULT_BUDGET_S = 30.0
 # With no time left a search still returns a route.
 LEAST_BUDGET_S = 1e-3
-MAX_CABS = 10_000
 
 
 class Options(TypedDict, total=False):

@@ -96,7 +96,7 @@ def test_estimates_are_labelled(serve, estimated_town):
         ("/recommend", 422, "exactly one of"),
         (f"/recommend?at={AT}&address=x", 422, "exactly one of"),
         ("/recommend?lat=1&lon=2", 422, "at=LAT,LON"),
-        ("/recommend?at=nan,1", 422, "at 'nan,1' is not a location"),
+        ("/recommend?at=nan,1", 422, "at=nan,1 is not a location"),
         (f"/recommend?at={START[1]},{START[0]}", 422, "swapped"),
         (f"/recommend?at={AT}&at={AT}", 422, "more than once"),
         (f"/recommend?at={AT}&time=noon", 422, "ISO 8601"),
