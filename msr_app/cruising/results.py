@@ -5,7 +5,10 @@ from datetime import datetime
 from typing import NamedTuple
 
 from msr_app.results import Cost, JsonResult, Strategy
+from msr_app.units import Location
 from msr_core.arrays import Floats, Ints
+
+_MOST_FARES = 0.8
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,8 @@ class Step(JsonResult):
         length_m: How far to drive until the next step.
         duration_s: How long that takes at this hour.
         probability: The chance of having found a fare by the end of this step.
+        lat: The latitude of the turn, where the step starts.
+        lon: Its longitude.
     """
 
     instruction: str
@@ -25,6 +30,8 @@ class Step(JsonResult):
     length_m: float
     duration_s: float
     probability: float
+    lat: float
+    lon: float
 
 
 class Walk(NamedTuple):
@@ -37,6 +44,7 @@ class Walk(NamedTuple):
     """How far along the first edge the cab is, from 0 to 1."""
     step_starts: list[int]
     """By step: the position of its first edge."""
+    end: Location
 
 
 @dataclass(frozen=True)
@@ -67,6 +75,12 @@ class CruiseRoute(JsonResult):
     def walk(self) -> Walk:
         """The route on the model's own edges, whose numbers mean nothing to another model."""
         return self._walk
+
+    @property
+    def main_steps(self) -> tuple[Step, ...]:
+        """The first steps, on which four in five of the route's fares are found."""
+        most = _MOST_FARES * self.pickup_probability
+        return self.steps[: 1 + sum(step.probability < most for step in self.steps)]
 
 
 @dataclass(frozen=True)
