@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 
 import orjson
 
-from msr_app.api import Model
+from msr_app.model.city import City
 from msr_app.output.exports.records import Record, all_legs, line_of, route_record, start_record, stop_record
 from msr_app.output.phrases import ROADS_CREDIT, ROADS_LICENCE_URL, route_marks, route_title
 from msr_app.recommendation.results import Recommendation
 
 
-def routes_geojson(model: Model, advice: Sequence[Recommendation]) -> str:
+def routes_geojson(model: City, advice: Sequence[Recommendation]) -> str:
     """A point for each start, and for each route a line and a point for each stop."""
     features = []
     for row, (each, legs) in enumerate(zip(advice, all_legs(model, advice), strict=True), 1):

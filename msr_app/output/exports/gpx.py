@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from msr_app.api import Model
+from msr_app.model.city import City
 from msr_app.output.escaping import printable
 from msr_app.output.exports.navigation import navigation_links
 from msr_app.output.exports.records import DECIMALS, all_legs, line_of
@@ -26,7 +26,7 @@ from msr_app.recommendation.warnings import ESTIMATED
 _NOT_CHARACTERS = re.compile("[\ufffe\uffff]")
 
 
-def routes_gpx(model: Model, advice: Sequence[Recommendation]) -> str:
+def routes_gpx(model: City, advice: Sequence[Recommendation]) -> str:
     """Each route three ways, since apps differ in what they read: waypoints, a route and a track."""
     waypoints, routes, tracks = [], [], []
     for row, (each, legs) in enumerate(zip(advice, all_legs(model, advice), strict=True), 1):
@@ -47,8 +47,8 @@ def routes_gpx(model: Model, advice: Sequence[Recommendation]) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
 
-def _metadata(model: Model) -> Element:
-    about = f"Streets and their names {ROADS_CREDIT}.{f' {ESTIMATED}' * model.info.estimated}"
+def _metadata(model: City) -> Element:
+    about = f"Streets and their names {ROADS_CREDIT}." + (f" {ESTIMATED}" if model.info.estimated else "")
     metadata = _element("metadata", name="Routes for an empty cab", desc=about)
     credit = SubElement(metadata, "copyright", author=ROADS_CREDIT.removeprefix("© "))
     SubElement(credit, "license").text = ROADS_LICENCE_URL

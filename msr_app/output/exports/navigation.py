@@ -8,7 +8,15 @@ _STOPS_PER_LINK = 10
 
 
 def navigation_links(recommendation: Recommendation, route: Route) -> list[str]:
-    """One Google Maps link, or for more than ten stops several, each starting where the last ended."""
+    """Links that open a route in Google Maps, which chooses its own roads between the stops.
+
+    Args:
+        recommendation: The advice that holds the route.
+        route: One of its routes.
+
+    Returns:
+        One link, or for more than ten stops several, each starting where the last ended.
+    """
     spots = [(recommendation.lat, recommendation.lon), *((stop.lat, stop.lon) for stop in route.stops)]
     places = [f"{lat:.5f}%2C{lon:.5f}" for lat, lon in spots]
     links = []

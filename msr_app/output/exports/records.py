@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from msr_app.api import Model
+from msr_app.model.city import City
 from msr_app.output.exports.navigation import navigation_links
+from msr_app.recommendation.advice import legs_of
 from msr_app.recommendation.results import Leg, Recommendation, Route, Stop
 from msr_app.units import Location
 from msr_core.slots import slot_of
@@ -22,12 +23,12 @@ def listed(advice: Advice) -> Sequence[Recommendation]:
     return [advice] if isinstance(advice, Recommendation) else advice
 
 
-def all_legs(model: Model, advice: Sequence[Recommendation]) -> list[list[list[Leg]]]:
+def all_legs(model: City, advice: Sequence[Recommendation]) -> list[list[list[Leg]]]:
     """The legs of each route of each recommendation."""
     legs: list[list[list[Leg]]] = [[] for _ in advice]
     # A model keeps the fastest ways of only a few slots at once.
     for row in sorted(range(len(advice)), key=lambda row: slot_of(advice[row].time)):
-        legs[row] = [model.legs(advice[row], route) for route in advice[row].routes]
+        legs[row] = [legs_of(model, advice[row], route) for route in advice[row].routes]
     return legs
 
 

@@ -10,12 +10,13 @@ import orjson
 from jinja2 import Environment
 from xstatic.pkg import leaflet
 
-from msr_app.api import Model, Time
+from msr_app.model.city import City
 from msr_app.output.exports.records import Advice, listed
 from msr_app.output.maps.points import point_layers
 from msr_app.output.maps.routes import route_layers
 from msr_app.output.maps.streets import street_lines
 from msr_app.output.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
+from msr_app.units import Time
 from msr_core.slots import slot_of
 
 _ASSETS = files(__package__) / "assets"
@@ -24,10 +25,19 @@ _SCRIPTS = ("elements.js", "streets.js", "points.js", "routes.js", "panel.js", "
 _OTHER_FILES = re.compile(r"[\w-]+: url\(.*?\);|//# sourceMappingURL=.*")
 
 
-def render_map(model: Model, advice: Advice = (), *, time: Time = None) -> str:
-    """A self-contained HTML page of the streets, the points and any recommendations, to be saved in UTF-8.
+def render_map(model: City, advice: Advice = (), *, time: Time = None) -> str:
+    """Draw the streets, the points and any routes on a page that needs no network.
 
-    It opens on the hour of `time`: by default that of the first recommendation, or else now.
+    Args:
+        model: The model that gave the advice.
+        advice: One answer of the model, or a list of them. The first 500 routes are drawn.
+        time: The hour that the page opens on: by default that of the first answer, or else now.
+
+    Returns:
+        The HTML, to be saved in UTF-8.
+
+    Raises:
+        MsrError: If the time is not one.
     """
     advice = listed(advice)
     slot = slot_of(model.local_time(time or (advice[0].time if advice else None)))
@@ -35,14 +45,14 @@ def render_map(model: Model, advice: Advice = (), *, time: Time = None) -> str:
     return _page(model, title, {"slot": slot, "advice": route_layers(model, advice)})
 
 
-def live_map(model: Model) -> str:
+def live_map(model: City) -> str:
     """The service's page, which asks the service for the hour, and for the route from each click."""
     return _page(
         model, "Route for an empty cab", {"live": True, "slot": 0, "advice": route_layers(model, ())}
     )
 
 
-def _page(model: Model, title: str, view: dict[str, object]) -> str:
+def _page(model: City, title: str, view: dict[str, object]) -> str:
     data = {"streets": street_lines(model.network), "points": point_layers(model), **view}
     scripts = [_leaflet("leaflet.js"), "\n".join(map(_asset, _SCRIPTS))]
     return (

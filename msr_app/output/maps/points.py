@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from msr_app.api import Model
+from msr_app.model.city import City
 from msr_app.output.escaping import printable
 from msr_app.output.phrases import chance, chance_label
 from msr_app.recommendation.warnings import ESTIMATED, slot_cautions
@@ -17,7 +17,7 @@ _CLASS_WIDTHS_PERCENT = (1, 2, 3, 4, 5, 10, 15, 20)
 _SHARE_BELOW_TOP = 0.9
 
 
-def point_layers(model: Model) -> dict[str, Any]:
+def point_layers(model: City) -> dict[str, Any]:
     """One scale of colours serves all slots, so that hours can be compared."""
     table, estimated = model.point_set, model.info.estimated
     top_percent = 100 * np.quantile(table.probability, _SHARE_BELOW_TOP)
@@ -32,7 +32,7 @@ def point_layers(model: Model) -> dict[str, Any]:
         "slots": [
             {
                 "name": slot_name(slot),
-                "notes": [*slot_cautions(model, slot), *[ESTIMATED] * estimated],
+                "notes": [*slot_cautions(model, slot), *([ESTIMATED] if estimated else [])],
                 "chances": table.probability[slot].round(4).tolist(),
                 "words": [chance(each) for each in table.probability[slot].tolist()],
                 "perHour": (3600 * table.arrivals_per_s[slot]).round(1).tolist(),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from msr_app.api import Model
+from msr_app.model.city import City
 from msr_app.output.escaping import printable
 from msr_app.output.exports.navigation import navigation_links
 from msr_app.output.exports.records import all_legs, line_of
@@ -30,10 +30,10 @@ def drawing_cautions(advice: Sequence[Recommendation]) -> list[str]:
     caution = (
         f"The map shows the first {_MOST_DRAWN} of {count:,} routes. GeoJSON, GPX and CSV hold them all."
     )
-    return [caution] * (count > _MOST_DRAWN)
+    return [caution] if count > _MOST_DRAWN else []
 
 
-def route_layers(model: Model, advice: Sequence[Recommendation]) -> dict[str, Any]:
+def route_layers(model: City, advice: Sequence[Recommendation]) -> dict[str, Any]:
     """An entry for each route, and for each start that has none."""
     drawn, entries = advice[:_MOST_DRAWN], []
     for row, (each, legs) in enumerate(zip(drawn, all_legs(model, drawn), strict=True), 1):
@@ -61,7 +61,7 @@ def _route(route: Route, advice: Recommendation, legs: Sequence[Leg], prefix: st
             {
                 "name": printable(stop.name),
                 "place": leg.line[-1],
-                "chance": f"{'est. ' * advice.estimated}{chance(stop.probability)}",
+                "chance": f"{'est. ' if advice.estimated else ''}{chance(stop.probability)}",
                 "leg": f"{format_metres(stop.leg_m)}, {format_seconds(stop.leg_s)}",
                 "via": printable(", ".join(notable_streets(leg))),
                 "fallback": stop.fallback,
