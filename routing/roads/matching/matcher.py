@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from msr_core.arrays import Arrays, Bools, Floats, Ints
+from msr_core.arrays import Arrays, Bools, Floats, Ints, runs
 from msr_core.compiling import kernel
 from routing.roads.locate.grid import Grid
 from routing.roads.matching.candidates import piece_index
 from routing.roads.matching.settings import MatchSettings
 from routing.roads.matching.transitions import priced_graph
 from routing.roads.matching.viterbi import decode
-from routing.roads.network import RoadNetwork
+from routing.roads.network import ROAD_CLASSES, RoadNetwork
 from routing.roads.turns import turn_graph
 
 
@@ -44,6 +44,13 @@ class MatchedPath:
     step: Ints
     """By fix: the `Step` that led to it."""
 
+    def between(self, starts: Ints, ends: Ints) -> tuple[Ints, Ints, Floats]:
+        """For each edge between some pairs of fixes of one chain: the pair, the edge, and the share driven."""
+        first, last = self.row[starts], self.row[ends]
+        pair, row = runs(first, last - first + 1)
+        share = np.where(row == last[pair], self.share[ends][pair], 1.0)
+        return pair, self.edge[row], share - np.where(row == first[pair], self.share[starts][pair], 0.0)
+
 
 class Matcher:
     """Matches traces to one network. Threads may share it, and it pickles as no more than that network."""
@@ -53,7 +60,13 @@ class Matcher:
         self.settings = settings or MatchSettings()
         self.grid = Grid.of(network)
         self._index = piece_index(self.grid, self.settings)
-        self._graph = priced_graph(self.grid.flat, turn_graph(network), self.settings)
+        self.turns = turn_graph(network)
+        factor = np.ones(len(ROAD_CLASSES))
+        factor[ROAD_CLASSES.index("tertiary") :] = self.settings.tertiary_factor
+        factor[ROAD_CLASSES.index("unclassified") :] = self.settings.residential_factor
+        factor[ROAD_CLASSES.index("service")] = self.settings.service_factor
+        cost_m = network.length_m * factor[network.road_class]
+        self._graph = priced_graph(self.grid.flat, self.turns, cost_m, self.settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self.network.to_arrays(), self.settings)

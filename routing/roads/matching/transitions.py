@@ -13,21 +13,20 @@ from msr_core.compiling import subroutine
 from routing.roads.locate.grid import Flat
 from routing.roads.matching.candidates import Records
 from routing.roads.matching.settings import MatchSettings
-from routing.roads.network import ROAD_CLASSES
 from routing.roads.paths.heap import drop_least, push
 from routing.roads.turns import TurnGraph
 
 # A state of the turn graph: where its edge ends, what driving all of it costs, and its range of turns.
 _STATE = np.dtype(
     [(name, "f4") for name in ("x", "y", "cost", "length_m")]
-    + [(name, "i4") for name in ("edge", "first", "last")]
+    + [(name, "u4") for name in ("edge", "first", "last")]
 )
-_TURN = np.dtype([("price", "f4"), ("onward", "i4")])
+_TURN = np.dtype([("price", "f4"), ("onward", "u4")])
 # The least cost to the end of a state. `came` is the state before, or -1 - h if hypothesis h was on it. `seen`
 # and `done` hold the number of the last search that got there, which spares clearing them.
 LABEL = np.dtype([("cost", "f4"), ("came", "i4"), ("seen", "i4"), ("done", "i4")])
 # A path that explains the fixes so far. Its `cost` is above that of the best, and `trail` is its last link.
-HYPOTHESIS = np.dtype([("cost", "f4"), ("share", "f4"), ("state", "i4"), ("trail", "i4")])
+HYPOTHESIS = np.dtype([("cost", "f4"), ("share", "f4"), ("state", "u4"), ("trail", "i4")])
 
 
 class PricedGraph(NamedTuple):
@@ -49,8 +48,8 @@ class Search(NamedTuple):
     items: Ints
 
 
-def priced_graph(flat: Flat, legal: TurnGraph, settings: MatchSettings) -> PricedGraph:
-    """Put the prices of the settings on a network's edges and turns."""
+def priced_graph(flat: Flat, legal: TurnGraph, cost_m: Floats, settings: MatchSettings) -> PricedGraph:
+    """Price the turns as the settings say. The search is exact if no edge's `cost_m` is below its length."""
     network, (x, y) = flat.network, flat.points
     node = network.target[legal.edge]
     counts = np.diff(network.first_edge)[node]
@@ -62,19 +61,13 @@ def priced_graph(flat: Flat, legal: TurnGraph, settings: MatchSettings) -> Price
     # A forbidden turn leads into the edge's own state, and a legal one where the turn graph says.
     owner = np.repeat(np.arange(len(node)), np.diff(legal.first))
     allowed = first[owner] + legal.edge[legal.onward] - network.first_edge[node[owner]]
-    price += settings.forbidden_price_m
-    price[allowed] -= settings.forbidden_price_m
-    onward[allowed] = legal.onward
-
-    factor = np.ones(len(ROAD_CLASSES))
-    factor[ROAD_CLASSES.index("tertiary") :] = settings.tertiary_factor
-    factor[ROAD_CLASSES.index("unclassified") :] = settings.residential_factor
-    factor[ROAD_CLASSES.index("service")] = settings.service_factor
-    by_edge = x[end], y[end], network.length_m * factor[network.road_class], network.length_m
+    surcharge = np.full(len(price), float(settings.forbidden_price_m))
+    surcharge[allowed], onward[allowed] = 0, legal.onward
+    by_edge = x[end], y[end], cost_m, network.length_m
     states = [*(column[legal.edge] for column in by_edge), legal.edge, first[:-1], first[1:]]
     return PricedGraph(
         np.asarray(np.rec.fromarrays(states, dtype=_STATE)),
-        np.asarray(np.rec.fromarrays([price, onward], dtype=_TURN)),
+        np.asarray(np.rec.fromarrays([price + surcharge, onward], dtype=_TURN)),
     )
 
 
@@ -118,15 +111,15 @@ def search_step(
         push(keys, items, size, key, hypothesis.state)
         size += 1
     while size and keys[0] < best + margin:
-        here = items[0]
+        here = np.uint32(items[0])
         size -= 1
         drop_least(keys, items, size)
         if labels[here].done == number:
             continue
-        labels[here].done = number
+        labels[here].done, spent = number, labels[here].cost
         for position in range(states[here].first, states[here].last):
-            turn = graph.turns[position]
-            state, entered = states[turn.onward], labels[here].cost + turn.price
+            turn = graph.turns[np.uint32(position)]
+            state, entered = states[turn.onward], spent + turn.price
             if search.of_edge[state.edge] >= 0:
                 candidate = candidates[search.of_edge[state.edge]]
                 total = entered + candidate.share * state.cost + candidate.price
