@@ -1,9 +1,11 @@
 """The part of a dataset that a build or an evaluation looks at."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial, reduce
+from hashlib import blake2b
+from numbers import Real
 from operator import add
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
@@ -60,6 +62,10 @@ class Selection:
     weekend: bool | None = None
     """Weekends only, or weekdays only."""
     any_dispatched: bool = False
+    holdout: float | None = None
+    """The share of the cabs that a build leaves out. A smaller share is part of a larger one."""
+    held_out: bool = False
+    """Whether those cabs are the selected ones."""
 
     @classmethod
     def of(cls, dataset: Dataset, tz: str, span: Span) -> "Selection":
@@ -67,9 +73,24 @@ class Selection:
         dispatched = bool(dataset.report.hails.get("dispatch"))
         return cls(dataset, tz, span.first_day, span.last_day, span.hours, any_dispatched=dispatched)
 
+    def holding_out(self, share: float | None, *, held_out: bool = False) -> "Selection":
+        """Without that share of the cabs, or with them alone. A cab's id decides, whatever else is in the data."""
+        if share is None:
+            return self
+        if not (isinstance(share, Real) and 0 < share < 1):
+            raise MsrError(Option("holdout", share), " is not a share of the cabs. Give 0.3 to hold out 30%.")
+        if self.dataset.report.cabs < 2:
+            raise MsrError(
+                Option("holdout"),
+                " needs data that names two cabs or more. Hold out days, with ",
+                Option("until"),
+                ".",
+            )
+        return replace(self, holdout=float(share), held_out=held_out)
+
     def read(self, table: str, partition: int, columns: list[str] | None = None) -> pd.DataFrame:
         """All rows of a table, with their `clock_hour` and whether they are `selected`."""
-        if columns and self.cabs is not None:
+        if columns and (self.cabs is not None or self.holdout):
             columns = list(dict.fromkeys(["cab", *columns]))
         frame = self.dataset.read(table, partition, columns)
         clock_hour = clock_hours(frame["time"], self.tz)
@@ -84,6 +105,8 @@ class Selection:
             selected &= (slots_of(clock_hour) >= HOURS) == self.weekend
         if self.cabs is not None:
             selected &= frame["cab"].isin(self.cabs).to_numpy()
+        if self.holdout:
+            selected &= (keys_of_rows(frame["cab"]) < self.holdout * 2**32) == self.held_out
         return frame.assign(clock_hour=clock_hour, selected=selected)
 
     def rows(self, table: str, partition: int, columns: list[str] | None = None) -> pd.DataFrame:
@@ -107,6 +130,12 @@ class Selection:
 
     def nothing_found(self) -> MsrError:
         """The error for a selection that holds no pick-up."""
+        if self.holdout:
+            return MsrError(
+                Option("holdout", self.holdout),
+                f" {'holds out' if self.held_out else 'leaves'} no cab with a pick-up in the chosen days and hours. "
+                f"Build with a {'larger' if self.held_out else 'smaller'} share, or choose other days.",
+            )
         if not (self.first_day or self.last_day or self.hours or self.weekend is not None):
             return MsrError(
                 "Every fare in the input was dispatched. A model needs street hails or stand fares."
@@ -122,6 +151,18 @@ class Selection:
             Option("hours"),
             ".",
         )
+
+
+def cab_keys(cabs: Iterable[str]) -> Ints:
+    """A number below 2**32 for each cab's id. They look random, and never change: models record them."""
+    digests = (blake2b(cab.encode(errors="replace"), digest_size=4).digest() for cab in cabs)
+    return np.array([int.from_bytes(digest, "big") for digest in digests], np.int64)
+
+
+def keys_of_rows(cabs: pd.Series) -> Ints:
+    """The `cab_keys` of a table's column of cabs."""
+    labels = cabs.astype("category").cat
+    return cab_keys(map(str, labels.categories))[labels.codes.to_numpy()]
 
 
 def content_key(*columns: Floats) -> NDArray[np.uint64]:
