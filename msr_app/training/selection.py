@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial, reduce
-from hashlib import blake2b
+from hashlib import sha256
 from numbers import Real
 from operator import add
 from typing import Any, TypeVar
@@ -155,7 +155,7 @@ class Selection:
 
 def cab_keys(cabs: Iterable[str]) -> Ints:
     """A number below 2**32 for each cab's id. They look random, and never change: models record them."""
-    digests = (blake2b(cab.encode(errors="replace"), digest_size=4).digest() for cab in cabs)
+    digests = (sha256(cab.encode(errors="replace")).digest()[:4] for cab in cabs)
     return np.array([int.from_bytes(digest, "big") for digest in digests], np.int64)
 
 

@@ -1,0 +1,50 @@
+"""How far to trust a block that few cabs pass.
+
+Such blocks show many fares a pass, partly by luck and partly since cabs go there only when called, and a
+planner seeks them out. So a block with n passes is marked down by n / (n + k). To choose k, the best-looking
+streets of each district are picked by one fold of the data, and paid what they gave in the other.
+"""
+
+import numpy as np
+
+from msr_core.arrays import Floats, Ints
+
+# In passes.
+_CAUTIONS = 2.0 ** np.arange(0, 8.5, 0.5)
+
+
+def trust(passes: Floats, caution: float) -> Floats:
+    """The factor on each block's hazard."""
+    return passes / (passes + caution)
+
+
+def choose_caution(
+    hazard: Floats, passes: Floats, hails: Floats, length_m: Floats, district: Ints, picked_m: float
+) -> tuple[float, float]:
+    """The k whose picks pay most, and the k that then promises what they pay.
+
+    `passes` and `hails` are [fold, block], and `hazard` is the fit to each fold.
+    """
+    # What one more cab would have had if no more passengers had come, so that a call cannot vouch for itself.
+    paid = (hails / (passes + 1))[::-1]
+    weight = np.bincount(district, hails.sum(axis=0))[district]
+
+    def picks(caution: float) -> Floats:
+        merit = hazard * trust(passes, caution) / length_m
+        return np.stack([_best_streets(each, length_m, district, picked_m) for each in merit]) * weight
+
+    pay = [(picks(caution) * paid).sum() for caution in _CAUTIONS]
+    planning = float(_CAUTIONS[np.argmax(pay)])
+    picked = picks(planning) * hazard
+    misses = [abs((picked * trust(passes, caution)).sum() - max(pay)) for caution in _CAUTIONS]
+    return planning, float(_CAUTIONS[np.argmin(misses)])
+
+
+def _best_streets(merit: Floats, length_m: Floats, district: Ints, picked_m: float) -> Floats:
+    """By block: how much of it is among the best `picked_m` of its district."""
+    order = np.lexsort((-merit, district))
+    before_m = np.cumsum(length_m[order]) - length_m[order]
+    before_m -= before_m[np.searchsorted(district[order], district[order])]
+    picked = np.empty(len(order))
+    picked[order] = np.clip((picked_m - before_m) / length_m[order], 0, 1)
+    return picked

@@ -1,0 +1,24 @@
+"""The thresholds of the blocks' rates. Shrinkage and caution are not among them: the data decides those."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockSettings:
+    """How the rates of blocks are learnt.
+
+    Attributes:
+        corner_m: A hail this little way into a block belongs to the block before: the passenger chose the turn.
+        district_m: The side of the largest cells within which blocks borrow from each other.
+        cells_per_side: A district has so many small cells along a side.
+        own_profile_hails: A block with this many hails may have a profile over the week of its own.
+        own_profiles: At most so many blocks have one, which bounds the size of a model.
+        picked_m: About how much of a district's streets a planner uses. Caution is chosen for the best so much.
+    """
+
+    corner_m: float = 20.0
+    district_m: float = 1000.0
+    cells_per_side: int = 3
+    own_profile_hails: float = 5.0
+    own_profiles: int = 8000
+    picked_m: float = 1000.0
