@@ -11,6 +11,8 @@ from msr_core.arrays import Floats, Ints
 
 # In passes.
 _CAUTIONS = 2.0 ** np.arange(0, 8.5, 0.5)
+# Of cautions that pay within this share of the best, the greatest is taken, since the pay is noisy.
+_AS_GOOD = 0.02
 
 
 def trust(passes: Floats, caution: float) -> Floats:
@@ -33,11 +35,11 @@ def choose_caution(
         merit = hazard * trust(passes, caution) / length_m
         return np.stack([_best_streets(each, length_m, district, picked_m) for each in merit]) * weight
 
-    pay = [(picks(caution) * paid).sum() for caution in _CAUTIONS]
-    planning = float(_CAUTIONS[np.argmax(pay)])
-    picked = picks(planning) * hazard
-    misses = [abs((picked * trust(passes, caution)).sum() - max(pay)) for caution in _CAUTIONS]
-    return planning, float(_CAUTIONS[np.argmin(misses)])
+    pay = np.array([(picks(caution) * paid).sum() for caution in _CAUTIONS])
+    best = np.flatnonzero(pay >= (1 - _AS_GOOD) * pay.max())[-1] if pay.any() else 0
+    picked = picks(_CAUTIONS[best]) * hazard
+    misses = [abs((picked * trust(passes, caution)).sum() - pay[best]) for caution in _CAUTIONS]
+    return float(_CAUTIONS[best]), float(_CAUTIONS[np.argmin(misses)])
 
 
 def _best_streets(merit: Floats, length_m: Floats, district: Ints, picked_m: float) -> Floats:

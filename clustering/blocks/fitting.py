@@ -58,7 +58,7 @@ def fit_rates(
     first = np.unique(profile, return_index=True)[1]
     by_profile = [_by_profile(counts.exposure, profile, each) for each in level]
     hours = Shrinkage(
-        _by_profile(counts.hails, profile, 1.0 * blocks.may_stop),
+        _by_profile(counts.hails, profile, blocks.may_stop),
         np.stack(by_profile) * city[:, None, :, None],
     )
     for group in (district[first], cell[first], profile[first]):
@@ -105,7 +105,7 @@ def _profiles(hails: Floats, cell: Ints, settings: BlockSettings) -> Ints:
     return _numbered(cell, own)
 
 
-def _by_profile(table: csr_array, profile: Ints, weight: Floats) -> Floats:
+def _by_profile(table: csr_array, profile: Ints, weight: Floats | Bools) -> Floats:
     """[fold, hour, profile]: the weighted sum over each profile's blocks."""
     members = csr_array((weight, (np.arange(len(profile)), profile)))
     return np.asarray((table @ members).toarray().reshape(FOLDS, WEEK_HOURS, -1))
