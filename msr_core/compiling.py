@@ -1,12 +1,16 @@
 """How kernels are compiled: on first use, kept on disk, and free of Python's lock.
 
 Kernels index with unsigned numbers where it pays: that spares the test for a negative index.
+
+`_nrt` and the cache's hooks are private to numba, which is why pyproject.toml bounds its version.
 """
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+
+from msr_core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +34,7 @@ def subroutine(function: Function) -> Function:
 
 
 def _cached(function: Function, **options: Any) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
-    except RuntimeError:  # There is no place for the machine code.
-        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = KernelCache(compiled)
+    return cast(Function, compiled)
