@@ -16,6 +16,7 @@ _HEADERS = {
     "lat": ("lat", "latitude"),
     "lon": ("lon", "lng", "long", "longitude"),
     "time": ("time", "timestamp", "datetime"),
+    "heading": ("heading", "bearing", "course"),
 }
 # The first of these that a file has is its cab id.
 _CAB_HEADERS = ("cabid", "cab", "taxiid", "taxi", "vehicleid", "vehicle", "plate", "medallion", "id")
@@ -34,6 +35,8 @@ class Batch:
     times: list[datetime | None]
     cab_ids: list[str | None]
     lines: list[int]
+    headings: list[float | None]
+    """In degrees clockwise from north."""
 
 
 def read_batch(path: str | Path, zone: tzinfo) -> Batch:
@@ -41,7 +44,7 @@ def read_batch(path: str | Path, zone: tzinfo) -> Batch:
     lines = io.StringIO(_text(path), newline="").readlines()
     skipped, delimiter, columns = _header(lines, path)
     reader = csv.reader(lines[skipped:], delimiter=delimiter, skipinitialspace=True)
-    batch, known = Batch([], [], [], []), dict[str, datetime | None]({"": None})
+    batch, known = Batch([], [], [], [], []), dict[str, datetime | None]({"": None})
     try:
         for row in reader:
             if not "".join(row).strip():
@@ -55,6 +58,8 @@ def read_batch(path: str | Path, zone: tzinfo) -> Batch:
             )
             batch.times.append(known[time])
             batch.cab_ids.append(row[columns["cab"]].strip() or None if "cab" in columns else None)
+            heading = row[columns["heading"]].strip() if "heading" in columns else ""
+            batch.headings.append(_degrees(heading, "heading") % 360 if heading else None)
             batch.lines.append(skipped + reader.line_num)
     except (MsrError, csv.Error) as error:
         raise MsrError(f"{path}, line {skipped + reader.line_num}: {error}") from None
