@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 from ingest.dataset import DROPPED_FILE, MANIFEST, is_dataset
 from ingest.errors import IngestError
 from ingest.schema import TABLES
-from msr_core.atomic import beside
+from msr_core.atomic import draft_beside
 from msr_core.errors import Option
 
 _TABLE = f"(?:{'|'.join(TABLES)})"
@@ -25,17 +24,16 @@ def drafted(output: Path) -> Iterator[Path]:
     try:
         _refuse_to_destroy(output)
         output.parent.mkdir(parents=True, exist_ok=True)
-        draft = beside(output, "partial")
-        try:
+        with draft_beside(output) as holder:
+            draft = holder / "new"
             for table in TABLES:
                 (draft / table).mkdir(parents=True)
             yield draft
-            for leftover in draft.glob("*/.*.partial"):
+            # A worker that was killed leaves its own drafts.
+            for leftover in draft.glob("*/.*"):
                 leftover.unlink()
             _refuse_to_destroy(output)
-            _swap(draft, output)
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+            _swap(draft, output, holder / "old")
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
         raise IngestError(
@@ -65,8 +63,7 @@ def _refuse_to_destroy(output: Path) -> None:
             )
 
 
-def _swap(draft: Path, output: Path) -> None:
-    old = beside(output, "old")
+def _swap(draft: Path, output: Path, old: Path) -> None:
     if output.exists():
         output.rename(old)
     try:
@@ -74,4 +71,3 @@ def _swap(draft: Path, output: Path) -> None:
     finally:
         if old.exists() and not output.exists():
             old.rename(output)
-    shutil.rmtree(old, ignore_errors=True)

@@ -1,13 +1,20 @@
-"""Write a file whole or not at all."""
+"""Write a file whole or not at all, and leave no drafts behind, however a run ends."""
 
 import errno
 import os
+import re
+import shutil
+import signal
+import sys
+import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from msr_core.errors import MsrError
+
+_LOCK = re.compile(r"\..*\.[0-9a-f]{8}\.msr-lock", re.DOTALL)
 
 
 def check_writable(path: str | Path, *, sparing: Iterable[object] = ()) -> None:
@@ -28,9 +35,88 @@ def check_writable(path: str | Path, *, sparing: Iterable[object] = ()) -> None:
         raise MsrError(f"Cannot write {target}: no permission to write in {target.parent}. Choose another.")
 
 
-def beside(path: Path, ending: str) -> Path:
-    """A hidden name next to a path, which nothing else has."""
-    return path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.{ending}")
+@contextmanager
+def draft_beside(path: Path) -> Iterator[Path]:
+    """Yield a hidden name next to a path, and afterwards remove the file or folder that then has it.
+
+    A locked file marks the draft as in use. The system unlocks it when the process dies, so the drafts of
+    killed runs can be told from those of live ones, and they are removed first.
+    """
+    _clear_abandoned(path.parent)
+    while True:
+        lock = path.with_name(f".{path.name[:50]}.{os.urandom(4).hex()}.msr-lock")
+        with lock.open("xb") as held:
+            try:
+                # Another run may have found the file in the moment before it was locked.
+                if _try_lock(held) is not False and lock.exists():
+                    yield lock.with_suffix(".partial")
+                    return
+            finally:
+                _remove(lock.with_suffix(".partial"))
+                held.close()
+                lock.unlink(missing_ok=True)
+
+
+@contextmanager
+def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
+    """Yield a private folder for the block's length, in `parent` or in the system's temporary folder."""
+    import tempfile  # It takes a cold `msr recommend` several milliseconds.
+
+    with draft_beside(Path(parent or tempfile.gettempdir()) / "msr") as folder:
+        folder.mkdir(0o700)
+        yield folder
+
+
+def _try_lock(file: BinaryIO) -> bool | None:
+    """Whether the lock was free, or None where files cannot be locked."""
+    try:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except (ImportError, OSError):
+        return None
+    return True
+
+
+def _clear_abandoned(folder: Path) -> None:
+    for lock in folder.glob(".*.msr-lock"):
+        with suppress(OSError):
+            if _LOCK.fullmatch(lock.name) and lock.is_file():
+                with lock.open("r+b") as held:
+                    if _try_lock(held):
+                        _remove(lock.with_suffix(".partial"))
+                        lock.unlink()
+
+
+def _remove(draft: Path) -> None:
+    shutil.rmtree(draft, ignore_errors=True)
+    with suppress(OSError):
+        draft.unlink()
+
+
+@contextmanager
+def unwinding_on_signals() -> Iterator[None]:
+    """Make SIGTERM and a closed terminal's SIGHUP exit as Ctrl-C does, through the blocks that clear up."""
+
+    def leave(number: int, _: object) -> None:
+        # A terminal and its shell each send a SIGHUP, and the second must not cut the clearing short.
+        for each in numbers:
+            signal.signal(each, signal.SIG_IGN)
+        sys.exit(128 + number)
+
+    known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    # Under nohup SIGHUP is ignored, and stays so.
+    numbers = [each for each in known if signal.getsignal(each) is signal.SIG_DFL]
+    numbers = numbers if threading.current_thread() is threading.main_thread() else []
+    for each in numbers:
+        signal.signal(each, leave)
+    try:
+        yield
+    finally:
+        for each in numbers:
+            signal.signal(each, signal.SIG_DFL)
 
 
 @contextmanager
@@ -39,15 +125,12 @@ def written_whole(path: Path, *, durable: bool = True) -> Iterator[Path]:
 
     A scratch file need not be `durable`: nothing reads it after a power cut.
     """
-    draft = beside(path, "partial")
-    try:
+    with draft_beside(path) as draft:
         yield draft
         if durable:
             with draft.open("r+b") as stream:
                 os.fsync(stream.fileno())
         draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 @contextmanager

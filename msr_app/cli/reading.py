@@ -1,8 +1,6 @@
 """The flags that say how to read and clean taxi data, and the report of how it went."""
 
 import inspect
-import signal
-import sys
 from collections.abc import Callable
 from dataclasses import fields, replace
 from datetime import date
@@ -13,6 +11,7 @@ from zoneinfo import ZoneInfo
 import typer
 
 from ingest.settings import ROLES, TIME_FORMATS, CleaningSettings, ReadOptions
+from msr_core.atomic import unwinding_on_signals
 from msr_core.errors import MsrError
 
 if TYPE_CHECKING:
@@ -82,12 +81,8 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
         flags = {flag.name: arguments.pop(flag.name) for flag in _FLAGS}
         cleaning = _cleaning(flags.pop("clean"))
         reading = _reading(flags)
-        # Left to itself, SIGTERM would end the process with gigabytes of scratch files still on disk.
-        before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-        try:
+        with unwinding_on_signals():
             command(**arguments, reading=reading, cleaning=cleaning)
-        finally:
-            signal.signal(signal.SIGTERM, before)
 
     own = [kept for name, kept in signature.parameters.items() if name not in ("reading", "cleaning")]
     with_flags.__signature__ = signature.replace(parameters=[*own, *_FLAGS])  # type: ignore[attr-defined]

@@ -2,9 +2,8 @@
 
 import datetime
 import os
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar, Unpack
@@ -15,6 +14,7 @@ from ingest.execution.workers import open_workers
 from ingest.pipeline import run
 from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.units import parse_date
+from msr_core.atomic import scratch_folder
 from msr_core.errors import MsrError, Option, WrongTypeError
 from msr_core.progress import Progress, silent
 from msr_core.threads import Workers
@@ -137,13 +137,13 @@ def opened(
         _refuse_other_options(dataset, reading, cleaning)
         yield dataset
         return
-    try:
-        temporary = tempfile.TemporaryDirectory(prefix=".msr-", dir=scratch, ignore_cleanup_errors=True)
-    except OSError as error:
-        place = scratch or "the temporary folder"
-        raise MsrError(f"Cannot write in {place}: {error.strerror}. Choose another.") from error
-    with temporary as parent:
-        yield run(given, Path(parent) / "ingested", reading, cleaning, workers, progress)
+    with ExitStack() as stack:
+        try:
+            parent = stack.enter_context(scratch_folder(scratch))
+        except OSError as error:
+            place = scratch or "the temporary folder"
+            raise MsrError(f"Cannot write in {place}: {error.strerror}. Choose another.") from error
+        yield run(given, parent / "ingested", reading, cleaning, workers, progress)
 
 
 def _paths_or_frame(inputs: Inputs) -> "list[Path] | pd.DataFrame":

@@ -93,13 +93,24 @@ def test_an_interrupted_run_leaves_nothing_and_keeps_the_earlier_folder(tmp_path
     assert_found(open_dataset(tmp_path / "out"), fleet())
 
 
-def test_a_killed_run_leaves_nothing_that_opens(write, tmp_path):
+def test_a_killed_run_leaves_nothing_that_opens_and_the_next_run_clears_it(write, tmp_path):
     command = [sys.executable, "-c", KILLED_WHILE_CLEANING, write(fleet()), tmp_path / "out"]
     assert subprocess.run(command, timeout=120, check=False).returncode == -signal.SIGKILL
     assert not (tmp_path / "out").exists()
     [draft] = tmp_path.glob(".out.*.partial")
     with pytest.raises(IngestError, match="incomplete"):
-        open_dataset(draft)
+        open_dataset(draft / "new")
+    ingesting.ingest(fleet(), tmp_path / "other")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["input", "other"]
+
+
+def test_a_run_leaves_the_draft_of_a_live_one_alone(tmp_path):
+    def progress(step, done, total):
+        if (step, done) == ("Cleaning", 0):
+            ingesting.ingest(fleet(cabs=1), tmp_path / "out")
+
+    assert_found(ingesting.ingest(fleet(), tmp_path / "out", progress=progress), fleet())
+    assert list(tmp_path.iterdir()) == [tmp_path / "out"]
 
 
 def test_an_earlier_folder_is_replaced_whole(tmp_path, small_tasks):

@@ -2,6 +2,7 @@
 
 import json
 import signal
+from functools import partial
 
 import pytest
 
@@ -96,10 +97,20 @@ def test_a_mistake_gets_one_message_status_2_and_no_output(run, tmp_path, flags,
     assert [path.name for path in tmp_path.iterdir()] == ["fleet.csv"]
 
 
-def test_a_terminated_run_clears_its_draft_away(run, tmp_path, monkeypatch):
-    monkeypatch.setattr("ingest.pipeline.write_manifest", lambda *_: signal.raise_signal(signal.SIGTERM))
-    assert run(as_csv(FIXES)).status == 128 + signal.SIGTERM
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_terminated_run_or_a_closed_terminal_clears_its_draft_away(
+    run, tmp_path, monkeypatch, request, number
+):
+    request.addfinalizer(partial(signal.signal, number, signal.signal(number, signal.SIG_DFL)))
+    monkeypatch.setattr("ingest.pipeline.write_manifest", lambda *_: signal.raise_signal(number))
+    assert run(as_csv(FIXES)).status == 128 + number
     assert [path.name for path in tmp_path.iterdir()] == ["fleet.csv"]
+
+
+def test_under_nohup_a_closed_terminal_does_not_stop_the_run(run, monkeypatch, request):
+    request.addfinalizer(partial(signal.signal, signal.SIGHUP, signal.signal(signal.SIGHUP, signal.SIG_IGN)))
+    monkeypatch.setattr("ingest.pipeline.zone_at", lambda *_: signal.raise_signal(signal.SIGHUP) or "UTC")
+    assert run(as_csv(FIXES)).status == 0
 
 
 def test_a_cabs_name_cannot_drive_the_terminal(run):
