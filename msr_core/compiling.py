@@ -35,6 +35,6 @@ def subroutine(function: Function) -> Function:
 
 def _cached(function: Function, **options: Any) -> Function:
     compiled = numba.njit(**_OPTIONS, **options)(function)
-    if not numba.config.DISABLE_JIT:
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves a function as it is.
         compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)

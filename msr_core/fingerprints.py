@@ -6,7 +6,6 @@ that the kernel reads. It leaves out comments, docstrings, line numbers and the 
 
 import hashlib
 from collections.abc import Iterator
-from enum import EnumMeta
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -16,13 +15,14 @@ import numpy as np
 
 def code_fingerprint(kernel: Any) -> bytes:
     """A digest of a compiled function, its options, and all that it calls and reads."""
-    compiler = (numba.__version__, np.__version__, numba.config.BOUNDSCHECK, int(numba.config.OPT))
+    config: Any = numba.config
+    compiler = (numba.__version__, np.__version__, config.BOUNDSCHECK, int(config.OPT))
     return hashlib.sha256(repr([compiler, *_facts(kernel, (), [])]).encode()).digest()
 
 
 def type_fingerprint(kind: Any) -> str:
     """A numba type in words. Its own name leaves out a named tuple's fields, which the code reads by position."""
-    parts = kind.types if isinstance(kind, numba.types.BaseTuple) else ()
+    parts = getattr(kind, "types", ())
     named = getattr(kind, "instance_class", None)
     return repr([str(kind), *(_facts(named, (), []) if named else ()), *map(type_fingerprint, parts)])
 
@@ -42,9 +42,9 @@ def _facts(value: Any, names: tuple[str, ...], seen: list[object]) -> Iterator[o
         if not _is_library(value.__name__):
             yield from _named_facts(vars(value), names, seen)
     elif isinstance(value, type):
-        members = dict(value.__members__) if isinstance(value, EnumMeta) else None
-        yield value.__module__, value.__qualname__, members
-        yield getattr(value, "_fields", None), getattr(value, "_field_defaults", None)
+        yield value.__module__, value.__qualname__
+        # What named tuples and enumerations are made of.
+        yield [getattr(value, name, None) for name in ("_fields", "_field_defaults", "__members__")]
     elif isinstance(value, tuple):
         yield len(value)
         for part in (type(value), *value):
