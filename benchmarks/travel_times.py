@@ -1,86 +1,59 @@
 """Predicted travel times against real fares' durations, on days that the fit never saw."""
 
-from zoneinfo import ZoneInfo
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from benchmarks.harness import print_table
-from benchmarks.san_francisco import FIRST_REPORTING_DAY, san_francisco
-from ingest.dataset import Dataset
-from msr_core.arrays import Floats, Ints
+from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, san_francisco
+from msr_app.model.settings import BuildSettings
+from msr_app.training.driving import summarise_driving, whole_fares
+from msr_app.training.selection import PartitionRunner, Selection, Span
+from msr_core.arrays import Floats
+from msr_core.progress import silent
 from msr_core.projection import great_circle_m
+from msr_core.threads import local_workers
 from routing.roads.io.reading import read_roads
-from routing.roads.locate.anchoring import anchor
 from routing.roads.locate.snapping import Snapper
-from routing.roads.network import RoadNetwork
-from routing.roads.paths.trees import toward
-from routing.roads.travel_times.fitting import fit_speeds
+from routing.roads.matching.fastest import fastest_paths
+from routing.roads.matching.matcher import Matcher
+from routing.roads.travel_times.fitting import Fares
 from routing.roads.travel_times.speeds import Speeds
 
-# The settings were chosen on the days before this one alone.
-FIRST_UNSEEN_DAY = pd.Timestamp(FIRST_REPORTING_DAY, tz=ZoneInfo("America/Los_Angeles"))
 SAMPLE = 6000
 # Fares outside these limits are not drives from one place to another. They do not depend on any prediction.
-LEAST_M, LEAST_S, MOST_S = 300, 60, 7200
+LEAST_M, LEAST_S, MOST_S, REACH_M = 300, 60, 7200, 150
 
 
-def observations(start: pd.DataFrame, end: pd.DataFrame, tz: str) -> pd.DataFrame:
-    """The table that `fit_speeds` takes, from the time, lat and lon at both ends."""
-    local = start["time"].dt.tz_convert(tz)
-    return pd.DataFrame(
-        {
-            **{f"start_{axis}": start[axis] for axis in ("lat", "lon")},
-            **{f"end_{axis}": end[axis] for axis in ("lat", "lon")},
-            "seconds": (end["time"] - start["time"]).dt.total_seconds(),
-            "slot": local.dt.hour + 24 * (local.dt.day_of_week >= 5),
-            "start": start["time"],
-            "end": end["time"],
-        }
-    ).dropna()
+def scorable(matcher: Matcher, selection: Selection) -> Fares:
+    """A seeded sample of the fares that go somewhere, with both ends snapped to the map."""
+    parts = (whole_fares(selection.rows("pickups", part)) for part in range(selection.dataset.partitions))
+    fares = Fares(*map(np.concatenate, zip(*parts, strict=True)))
+    straight_m = great_circle_m(fares.lat[:, 0], fares.lon[:, 0], fares.lat[:, 1], fares.lon[:, 1])
+    rows = np.flatnonzero((straight_m >= LEAST_M) & (fares.seconds >= LEAST_S) & (fares.seconds <= MOST_S))
+    fares = fares.take(np.random.default_rng(0).permutation(rows)[: 2 * SAMPLE])
+    return fares.snapped(Snapper(matcher.network, grid=matcher.grid), REACH_M).take(np.arange(SAMPLE))
 
 
-def segments_and_fares(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Consecutive fixes of occupied cabs, and whole fares."""
-    fixes, pickups = (
-        dataset.read("occupied", columns=["time", "lat", "lon", "joined"]),
-        dataset.read("pickups"),
-    )
-    dropoffs = pickups.filter(like="dropoff_").rename(columns=lambda name: name.removeprefix("dropoff_"))
-    joined = fixes["joined"]
-    return observations(fixes.shift()[joined], fixes[joined], dataset.tz), observations(
-        pickups, dropoffs, dataset.tz
-    )
-
-
-def scorable(network: RoadNetwork, fares: pd.DataFrame) -> pd.DataFrame:
-    """A seeded sample of the fares that go somewhere, with both ends on the map."""
-    straight_m = great_circle_m(fares["start_lat"], fares["start_lon"], fares["end_lat"], fares["end_lon"])
-    fares = fares[(straight_m >= LEAST_M) & fares["seconds"].between(LEAST_S, MOST_S)]
-    snapper = Snapper(network)
-    on_map = snapper.snap(fares["start_lat"], fares["start_lon"]).edge >= 0
-    on_map &= snapper.snap(fares["end_lat"], fares["end_lon"]).distance_m <= 150
-    return fares[on_map].sample(SAMPLE, random_state=0)
-
-
-def predicted_s(network: RoadNetwork, speeds: Speeds, fares: pd.DataFrame, nodes: Ints) -> Floats:
-    """The time of the fastest way in each fare's slot, as `--cost time` finds it."""
-    starts = Snapper(network).snap(fares["start_lat"], fares["start_lon"])
-    seconds = np.full(len(fares), np.nan)
-    for slot in np.unique(fares["slot"]):
-        rows = np.flatnonzero((fares["slot"] == slot) & (nodes >= 0))
-        ways = toward(network, nodes[rows], speeds.edge_seconds(int(slot)))
-        seconds[rows] = ways.from_snaps(starts.take(rows)).diagonal()
+def predicted_s(matcher: Matcher, seconds_at: Callable[[int], Floats], fares: Fares) -> Floats:
+    """The time of the fastest path in each fare's hour of the week."""
+    seconds = np.zeros(len(fares.seconds))
+    for week_hour in np.unique(fares.week_hour):
+        rows, edge_s = np.flatnonzero(fares.week_hour == week_hour), seconds_at(week_hour)
+        fare, edge, share = fastest_paths(
+            matcher, edge_s, fares.lat[rows], fares.lon[rows], np.full(len(rows), MOST_S)
+        )
+        seconds[rows] = np.bincount(fare, share * edge_s[edge], len(rows))
     return seconds
 
 
 def errors(predicted: Floats, actual: Floats) -> list[str]:
     """Median and mean absolute error, median relative error, share within 25%, and median bias."""
-    known = ~np.isnan(predicted)
-    error, actual = (predicted - actual)[known], actual[known]
+    error = predicted - actual
     return [
-        f"{np.median(abs(error)):.0f} s",
-        f"{np.mean(abs(error)):.0f} s",
+        f"{np.median(abs(error)):.1f} s",
+        f"{np.mean(abs(error)):.1f} s",
         f"{np.median(abs(error) / actual):.1%}",
         f"{np.mean(abs(error) <= actual / 4):.0%}",
         f"{np.median(error / actual):+.1%}",
@@ -88,35 +61,40 @@ def errors(predicted: Floats, actual: Floats) -> list[str]:
 
 
 def main() -> None:
-    """Fit on the earlier days and print the errors on the later ones."""
-    with san_francisco() as city:
-        segments, fares = segments_and_fares(city.dataset)
-    network = read_roads(city.roads())
-    unseen = scorable(network, fares[fares["start"] >= FIRST_UNSEEN_DAY])
-    segments, fares = (table[table["end"] < FIRST_UNSEEN_DAY] for table in (segments, fares))
-    seen = scorable(network, fares)
-    ends = pd.concat([unseen, seen])
-    network, nodes = anchor(network, ends["end_lat"], ends["end_lon"])
+    """Fit on the earlier days, on which alone the settings were chosen, and print the errors on the later ones."""
+    with san_francisco() as city, local_workers() as workers:
+        matcher, runner = Matcher(read_roads(city.roads())), PartitionRunner(workers, silent)
+        earlier, later = (
+            Selection.of(city.dataset, city.dataset.tz, Span.parse(*days, None))
+            for days in ((None, LAST_TUNING_DAY), (FIRST_REPORTING_DAY, None))
+        )
+        # With no cab selected, nothing is matched but the sample of fares.
+        nobody = replace(earlier, cabs=frozenset())
+        driving = runner.total(
+            "", summarise_driving, nobody, matcher=matcher, settings=BuildSettings(), count=len
+        )
+        seen, unseen = scorable(matcher, earlier), scorable(matcher, later)
 
-    limits = Speeds.from_map(network)
+    def at_limits(fares: Fares) -> Floats:
+        timeless = fares._replace(week_hour=np.zeros_like(fares.week_hour))
+        return predicted_s(matcher, Speeds.from_map(matcher.network).seconds_at, timeless)
+
     # The fair baseline: the limits, slowed by the one factor that suits the earlier days best.
-    slowdown = np.nanmedian(seen["seconds"] / predicted_s(network, limits, seen, nodes[SAMPLE:]))
-    at_limits = predicted_s(network, limits, unseen, nodes[:SAMPLE])
-    predictions = {
-        "Speed limits alone": at_limits,
-        f"Speed limits, times {slowdown:.2f}": slowdown * at_limits,
-    }
-    for label, fixes in (("Learnt from fares only", segments[:0]), ("Learnt from traces", segments)):
-        predictions[label] = predicted_s(network, fit_speeds(network, fixes, fares), unseen, nodes[:SAMPLE])
-
-    actual = unseen["seconds"].to_numpy()
+    slowdown, limits_s = np.median(seen.seconds / at_limits(seen)), at_limits(unseen)
+    predictions = {"Speed limits alone": limits_s, f"Speed limits, times {slowdown:.2f}": slowdown * limits_s}
+    no_traces = replace(driving, segments=(driving.segments[0].take(np.arange(0)),))
+    for label, speeds in {
+        "Learnt from fares only": no_traces.speeds(matcher),
+        "Learnt from traces": driving.speeds(matcher),
+    }.items():
+        predictions[label] = predicted_s(matcher, speeds.seconds_at, unseen)
     print(
-        f"{np.isfinite(at_limits).sum():,} fares from {FIRST_UNSEEN_DAY:%Y-%m-%d} on, of median duration "
-        f"{np.median(actual):.0f} s; the fit saw earlier days only.\n"
+        f"{SAMPLE:,} fares from {FIRST_REPORTING_DAY} on, of median duration {np.median(unseen.seconds):.0f} s; "
+        "the fit saw earlier days only.\n"
     )
     print_table(
         ["Travel times", "Median error", "Mean error", "Median relative error", "Within 25%", "Median bias"],
-        ([label, *errors(predicted, actual)] for label, predicted in predictions.items()),
+        ([label, *errors(predicted, unseen.seconds)] for label, predicted in predictions.items()),
     )
 
 

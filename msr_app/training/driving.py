@@ -1,53 +1,96 @@
-"""Gather the occupied driving that travel times are fitted to."""
+"""One sweep over the partitions that matches their driving, and keeps what a build needs of it."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from msr_app.model.settings import BuildSettings
-from msr_app.training.selection import PartitionRunner, Selection, content_key
-from msr_core.arrays import Bools
-from msr_core.slots import epoch_seconds, slots_of
+from msr_app.training.match_report import MatchReport
+from msr_app.training.matching import MatchedDriving, match_partition
+from msr_app.training.selection import Selection, content_key
+from msr_app.training.whole_traces import all_traffic, in_sample
+from msr_core.arrays import Bools, Floats
+from msr_core.slots import WEEK_HOURS, epoch_seconds, week_hours_of
+from routing.roads.matching.matcher import Matcher
+from routing.roads.travel_times.drives import Drives
+from routing.roads.travel_times.fitting import Fares, fit_speeds
+from routing.roads.travel_times.speeds import Speeds
+
+Counts = TypeVar("Counts")
 
 
-def observed_driving(
-    runner: PartitionRunner, selection: Selection, settings: BuildSettings
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Samples of the steps between fixes, and of whole fares. Every cab and hour of the days has a say."""
+@dataclass(frozen=True, eq=False, repr=False)
+class DrivingSummary(Generic[Counts]):
+    """What is kept of the matched driving of some partitions. Summaries add up."""
+
+    counts: Counts
+    """Whatever the caller of `summarise_driving` counted."""
+    report: MatchReport
+    segments: tuple[Drives, ...]
+    fares: tuple[Fares, ...]
+    """Both are samples from every cab and hour of the selected days."""
+    motorway_bits: dict[int, NDArray[np.uint8]]
+    """By partition: its `MatchedDriving.on_motorway`, packed."""
+
+    def __add__(self, other: "DrivingSummary[Counts]") -> "DrivingSummary[Counts]":
+        return DrivingSummary(
+            self.counts + other.counts,  # type: ignore[operator]
+            self.report + other.report,
+            self.segments + other.segments,
+            self.fares + other.fares,
+            self.motorway_bits | other.motorway_bits,
+        )
+
+    def on_motorway(self, partition: int, rows: int) -> Bools:
+        """For each of the `rows` of a partition's vacant table: whether the step to it was on a motorway."""
+        return np.unpackbits(self.motorway_bits[partition], count=rows).view(np.bool_)
+
+    def speeds(self, matcher: Matcher, likeness: Floats | None = None) -> Speeds:
+        """Fit travel times to the samples, put in an order that does not depend on the partitions."""
+        segments = Drives(*map(np.concatenate, zip(*self.segments, strict=True)))
+        fares = Fares(*map(np.concatenate, zip(*self.fares, strict=True)))
+        places = np.bincount(segments.drive, segments.edge + segments.share) + segments.week_hour / WEEK_HOURS
+        return fit_speeds(
+            matcher,
+            segments.take(np.argsort(content_key(segments.seconds, places))),
+            fares.take(
+                np.argsort(
+                    content_key(fares.seconds + fares.week_hour / WEEK_HOURS, *fares.lat.T, *fares.lon.T)
+                )
+            ),
+            likeness,
+        )
+
+
+def summarise_driving(
+    selection: Selection,
+    partition: int,
+    matcher: Matcher,
+    settings: BuildSettings,
+    count: Callable[[MatchedDriving], Counts],
+) -> DrivingSummary[Counts]:
+    """Match one partition. What `count` makes of its driving must add up, and on a cluster `count` must pickle."""
     report = selection.dataset.report
-    shares = {
-        "segment_share": settings.speed_segments / max(report.kept / 2, 1),
-        "fare_share": settings.speed_fares / max(report.pickups, 1),
-    }
-    everyone = replace(selection, hours=None, cabs=None)
-    segments, fares = zip(*runner.each("Measuring speeds", _driving_of, everyone, **shares), strict=True)
-    return _in_order(pd.concat(segments)), _in_order(pd.concat(fares))
+    driving = match_partition(
+        selection, partition, matcher, settings.speed_segments / max(report.kept / 2, 1)
+    )
+    pickups = all_traffic(selection).rows("pickups", partition)
+    share = settings.speed_fares / max(report.pickups, 1)
+    fares = whole_fares(pickups[in_sample(epoch_seconds(pickups["time"]), pickups["lat"].to_numpy(), share)])
+    motorway_bits = {partition: np.packbits(driving.on_motorway)}
+    return DrivingSummary(count(driving), driving.report, (driving.segments,), (fares,), motorway_bits)
 
 
-def _driving_of(
-    selection: Selection, partition: int, segment_share: float, fare_share: float
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    fixes = selection.read("occupied", partition, ["time", "lat", "lon", "joined"])
-    ends = np.flatnonzero(fixes["joined"].to_numpy() & fixes["selected"].to_numpy())
-    ends = ends[_sampled(fixes, segment_share)[ends]]
-    fares = selection.rows("pickups", partition).dropna(subset="dropoff_time")
-    fares = fares[_sampled(fares, fare_share)]
-    dropoffs = pd.DataFrame({name: fares[f"dropoff_{name}"] for name in ("time", "lat", "lon")})
-    return _steps(fixes.iloc[ends - 1], fixes.iloc[ends]), _steps(fares, dropoffs)
-
-
-def _sampled(rows: pd.DataFrame, share: float) -> Bools:
-    return np.asarray(content_key(epoch_seconds(rows["time"]) + rows["lat"].to_numpy()) / 2.0**64 <= share)
-
-
-def _steps(start: pd.DataFrame, end: pd.DataFrame) -> pd.DataFrame:
-    sides = {"start": start, "end": end}
-    places = {f"{side}_{axis}": sides[side][axis].to_numpy() for side in sides for axis in ("lat", "lon")}
-    seconds = epoch_seconds(end["time"]) - epoch_seconds(start["time"])
-    steps = pd.DataFrame({**places, "seconds": seconds, "slot": slots_of(start["clock_hour"].to_numpy())})
-    return steps.set_axis(content_key(epoch_seconds(start["time"]), places["start_lat"] + places["end_lon"]))
-
-
-def _in_order(steps: pd.DataFrame) -> pd.DataFrame:
-    return steps.sort_index().reset_index(drop=True)
+def whole_fares(pickups: pd.DataFrame) -> Fares:
+    """Those of some selected pick-ups whose drop-off is known."""
+    fares = pickups.dropna(subset="dropoff_time")
+    return Fares(
+        fares[["lat", "dropoff_lat"]].to_numpy(np.float64),
+        fares[["lon", "dropoff_lon"]].to_numpy(np.float64),
+        epoch_seconds(fares["dropoff_time"]) - epoch_seconds(fares["time"]),
+        week_hours_of(fares["clock_hour"].to_numpy()),
+    )

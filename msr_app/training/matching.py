@@ -9,9 +9,12 @@ from msr_app.training.match_report import MatchReport
 from msr_app.training.selection import Selection
 from msr_app.training.whole_traces import WholeTraces, whole_traces
 from msr_core.arrays import Bools, Floats, Ints
+from msr_core.slots import week_hours_of
 from routing.roads.matching.matcher import MatchedPath, Matcher, Step
 from routing.roads.matching.traversals import traversals
 from routing.roads.network import RoadNetwork
+from routing.roads.travel_times.drives import Drives, segments
+from routing.roads.travel_times.settings import SpeedSettings
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -45,9 +48,11 @@ class MatchedDriving:
     """Whether it does, and the fare was not dispatched."""
     clock_hour: Ints
     selected: Bools
-    """Both as at the last fix before entering."""
+    """Both as at the last fix before entering. A fare is selected if it is one of `all_traffic`."""
     on_motorway: Bools
     """By row of the vacant table: whether most of the step to that fix was on a motorway or its ramps."""
+    segments: Drives
+    """The sampled fares in short, timed stretches, for travel times."""
     report: MatchReport
 
     def __len__(self) -> int:
@@ -82,6 +87,13 @@ def match_partition(
         pickup=closing & fix["pickup"][last_fix],
         hailed=closing & fix["hailed"][last_fix],
         on_motorway=_on_motorway(traces, path, matcher.network),
+        segments=segments(
+            path,
+            fix["time"],
+            week_hours_of(fix["clock_hour"]),
+            fix["sampled"] & ~fix["opens"],
+            SpeedSettings(),
+        ),
         report=MatchReport.of(traces.fixes, path),
     )
 

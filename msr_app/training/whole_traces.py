@@ -1,14 +1,13 @@
 """Put a partition's vacant spells and fares back together as the traces that are matched."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from msr_app.training.selection import Selection, content_key
-from msr_core.arrays import Bools, Ints, runs
-from msr_core.slots import HOURS, day_number, epoch_seconds
+from msr_core.arrays import Bools, Floats, Ints, runs
+from msr_core.slots import epoch_seconds
 
 # Of a fare outside the sample, this many fixes at each end show the street and the direction there.
 _END_FIXES = 3
@@ -28,12 +27,19 @@ class WholeTraces:
     vacant_rows: int
 
 
-def whole_traces(selection: Selection, partition: int, fare_share: float) -> WholeTraces:
-    """The vacant spells that hold a selected fix, the ends of the fares around them, and a sample of fares.
+def all_traffic(selection: Selection) -> Selection:
+    """What fares are sampled from. Every driver and every hour of the selected days says how fast traffic is."""
+    return replace(selection, hours=None, cabs=None)
 
-    The sample is drawn from every cab and hour of the selected days.
-    """
-    vacant, occupied = (selection.read(table, partition) for table in ("vacant", "occupied"))
+
+def in_sample(seconds: Floats, lat: Floats, share: float) -> Bools:
+    """Draw about a share of some fares, by the time and place of their pick-ups alone."""
+    return np.asarray(content_key(seconds + lat) / 2.0**64 < share)
+
+
+def whole_traces(selection: Selection, partition: int, fare_share: float) -> WholeTraces:
+    """The vacant spells that hold a selected fix, the ends of the fares around them, and a sample of fares."""
+    vacant, occupied = selection.read("vacant", partition), all_traffic(selection).read("occupied", partition)
     cabs = vacant["cab"].cat.categories.union(occupied["cab"].cat.categories)
     hailed = vacant["pickup"].to_numpy().copy()
     if selection.any_dispatched and len(vacant):
@@ -54,10 +60,8 @@ def whole_traces(selection: Selection, partition: int, fare_share: float) -> Who
     fare, before = is_fare[first], np.roll(first + counts - 1, 1)
     follows = (cab[first] == cab[before]) & (time[first] == time[before]) & (fare != is_fare[before])
     follows[:1] = False
-    days = column["clock_hour"][first] // HOURS
-    sampled = fare & (days >= day_number(selection.first_day or date.min))
-    sampled &= days <= day_number(selection.last_day or date.max)
-    sampled &= content_key(time[first] + column["lat"][first]) / 2.0**64 < fare_share
+    sampled = fare & column["selected"][first]
+    sampled &= in_sample(time[first], column["lat"][first], fare_share)
     head, tail = fare & follows & np.roll(wanted, 1), fare & np.roll(follows & wanted, -1)
     spell, rows = runs(first, counts)
     place = rows - first[spell]

@@ -43,7 +43,15 @@ def piece_index(grid: Grid, settings: MatchSettings) -> PieceIndex:
     before, after = (flat.fraction(piece, np.full(len(piece), end)) for end in (0.0, 1.0))
     service = network.road_class[edge] == ROAD_CLASSES.index("service")
     east, north = x[piece + 1] - x[piece], y[piece + 1] - y[piece]
-    columns = [x[piece], y[piece], east, north, 1 / (east**2 + north**2 + 1e-9), before, after - before]
+    columns: list[Records] = [
+        x[piece],
+        y[piece],
+        east,
+        north,
+        1 / (east**2 + north**2 + 1e-9),
+        before,
+        after - before,
+    ]
     columns += [service * settings.service_price_m, edge, network.twin[edge]]
     return PieceIndex(
         grid.cells,

@@ -7,34 +7,28 @@ from dataclasses import dataclass
 class SpeedSettings:
     """What is learnt from, and how readily."""
 
-    most_segments: int = 200_000
-    """More are thinned evenly: they would cost time and add little."""
     most_fares: int = 8_000
-    """The same for fares, whose ways take far longer to find."""
+    """More are thinned evenly: their paths take long to find, and they would add little."""
     least_observations: int = 30
     """Fewer segments, or fewer fares, that match the map are not used."""
+    least_correcting_fares: int = 1000
+    """Fewer fares would add more noise to speeds from segments than they would take out."""
+    segment_s: float = 40.0
+    """Denser fixes are timed about this far apart, so that a segment holds its share of red lights."""
     longest_segment_s: float = 180.0
-    """Over a longer gap the way that was driven is a guess."""
+    """Over a longer time the path is a guess, or the cab waited for its passenger."""
     longest_fare_s: float = 7200.0
     """A longer fare is a meter left running, or a hire by the hour."""
     longest_kerb_s: float = 60.0
     """At most this much of each fare is put down to boarding and paying."""
-    least_segment_m: float = 30.0
-    """Fixes closer than this in a straight line are a standing cab."""
     least_fare_m: float = 300.0
     """A fare that ends nearer than this to its start is a round trip, or mostly boarding and paying."""
     fastest_kmh: float = 150.0
     """Anything faster in a straight line is a bad position or time, and no edge is learnt to be faster."""
-    segment_reach_m: float = 40.0
-    """A fix farther than this from every road is off the map."""
     fare_reach_m: float = 150.0
-    """The same for the ends of a fare, which may lie on a forecourt."""
-    slack_m: float = 20.0
-    """A fix may be on any road that is at most this much farther away than the nearest."""
-    offset_s_per_m: float = 0.5
-    """What choosing such a farther road costs. It is slower than traffic, so that no way gains by it."""
+    """A fare with an end farther than this from every road is off the map. It may end on a forecourt."""
     most_slowdown: float = 3.0
-    """A way that should take over this many times as long as was observed was not the one driven."""
+    """A path that should take over this many times as long as was observed was not the one driven."""
     segment_ratio: float = 3.0
     """A segment counts as at most this many times slower or faster than predicted."""
     fare_ratio: float = 1.25

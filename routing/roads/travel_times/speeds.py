@@ -1,4 +1,4 @@
-"""How long each edge takes in each time slot."""
+"""How long each edge takes in each hour of the week."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,19 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msr_core.arrays import POSITIVE, Arrays, Floats, Ints, stored
-from msr_core.slots import SLOTS
+from msr_core.slots import SLOT_OF_WEEK_HOUR, SLOTS, WEEK_HOURS
 from routing.roads.network import RoadNetwork
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Speeds:
-    """An edge's usual time, times a factor for the slot that the like roads of its district share."""
+    """An edge's usual time, times a factor for the hour that the like roads of its district share."""
 
     usual_s: NDArray[np.float32]
     group: Ints
     """Each edge's column of `factor`."""
     factor: NDArray[np.float32]
-    """By slot and group."""
+    """By hour of the week and group."""
     observed: bool
     """False if the times come from the map alone."""
 
@@ -29,13 +29,18 @@ class Speeds:
         return cls(
             usual_s=network.free_flow_s.astype(np.float32),
             group=np.zeros(network.edge_count, np.int32),
-            factor=np.ones((SLOTS, 1), np.float32),
+            factor=np.ones((WEEK_HOURS, 1), np.float32),
             observed=False,
         )
 
-    def edge_seconds(self, slot: int) -> Floats:
+    def seconds_at(self, week_hour: int) -> Floats:
         """The time to drive each edge, waits at its junctions included."""
-        return np.asarray(self.usual_s * self.factor[slot].astype(np.float64)[self.group])
+        return np.asarray(self.usual_s * self.factor[week_hour].astype(np.float64)[self.group])
+
+    def edge_seconds(self, slot: int) -> Floats:
+        """The mean of `seconds_at` over the hours of a slot."""
+        factor = self.factor[slot == SLOT_OF_WEEK_HOUR].mean(axis=0, dtype=np.float64)
+        return np.asarray(self.usual_s * factor[self.group])
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The stored form."""
@@ -45,7 +50,11 @@ class Speeds:
     @classmethod
     def from_arrays(cls, network: RoadNetwork, arrays: Arrays) -> "Speeds":
         """The inverse of `to_arrays`. Raises ValueError if the arrays do not fit the network."""
-        factor = stored(arrays, "factor", "f", SLOTS, None, span=POSITIVE)
+        factor = stored(arrays, "factor", "f", None, None, span=POSITIVE)
+        if len(factor) == SLOTS:  # As models of format 1 hold it.
+            factor = factor[SLOT_OF_WEEK_HOUR]
+        if len(factor) != WEEK_HOURS:
+            raise ValueError("the array 'factor' has the wrong type or shape")
         return cls(
             usual_s=stored(arrays, "usual_s", "f", network.edge_count, span=POSITIVE),
             group=stored(arrays, "group", "i", network.edge_count, span=(0, factor.shape[1] - 1)),
