@@ -40,6 +40,12 @@ def runs(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) + (first + counts - counts.cumsum())[owner]
 
 
+def sums_before(values: Floats, first: Ints) -> Floats:
+    """For each value, the sum of those from position `first` up to it."""
+    run = np.concatenate([[0], np.cumsum(values)])
+    return np.asarray(run[:-1] - run[first])
+
+
 def least_of_each(owner: Ints, values: Floats) -> Ints:
     """The position of the first least value of each owner. An owner's values lie together."""
     if not len(owner):

@@ -1,19 +1,19 @@
-"""Give each pick-up point a node of the street graph."""
+"""Put each pick-up point on a street, and list the directions in which a cab can pass it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from msr_core.arrays import Ints
-from routing.roads.cutting import split_edges
+from msr_core.arrays import Bools, Ints, runs, starts_of
 from routing.roads.locate.snapping import Snapper, SnapSettings
 from routing.roads.network import RoadNetwork
+from routing.roads.paths.path import Spots
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnchorSettings:
-    """Where a point's node may lie."""
+    """Where on the streets a point may lie."""
 
     reach_m: float = 150.0
     """A point with no street this near is outside the map: no cab on the map would cross its disc."""
@@ -21,21 +21,41 @@ class AnchorSettings:
     """A node this near along the street stands for the point. A junction can be reached from every side."""
 
 
-def anchor(
-    network: RoadNetwork, lat: ArrayLike, lon: ArrayLike, *, settings: AnchorSettings | None = None
-) -> tuple[RoadNetwork, Ints]:
-    """The network with a node on a street at each point, and those nodes: -1 for a point outside the map."""
-    settings = settings or AnchorSettings()
-    lat, lon = (np.asarray(degrees, np.float64).reshape(-1) for degrees in (lat, lon))
-    snapper = Snapper(network, settings=SnapSettings(reach_m=settings.reach_m, motorway_m=np.inf))
-    snaps = snapper.snap(lat, lon)
-    found = snaps.edge >= 0
-    edge, fraction = snaps.edge[found], snaps.fraction[found]
-    chosen = np.where(fraction <= 0.5, network.source[edge], network.target[edge]).astype(np.int64)
-    midway = np.minimum(fraction, 1 - fraction) * network.length_m[edge] > settings.junction_m
-    spots, spot = np.unique(np.column_stack([edge, fraction.round(6)])[midway], axis=0, return_inverse=True)
-    network, added = split_edges(network, spots[:, 0].astype(np.int64), spots[:, 1])
-    chosen[midway] = added[spot.reshape(-1)]
-    nodes = np.full(len(lat), -1, np.int64)
-    nodes[found] = chosen
-    return network, nodes
+class Anchoring:
+    """Puts points on the streets of one network, never on a motorway."""
+
+    def __init__(self, network: RoadNetwork, settings: AnchorSettings | None = None) -> None:
+        self.network, self._settings = network, settings or AnchorSettings()
+        self._snapper = Snapper(
+            network, settings=SnapSettings(reach_m=self._settings.reach_m, motorway_m=np.inf)
+        )
+
+    def spots(self, lat: ArrayLike, lon: ArrayLike) -> Spots:
+        """The spot that stands for each point. Its edge is -1 outside the map."""
+        snaps = self._snapper.snap(lat, lon)
+        nearer = np.minimum(snaps.fraction, 1 - snaps.fraction) * self.network.length_m[snaps.edge]
+        at_node = nearer <= self._settings.junction_m
+        return Spots(snaps.edge, np.where(at_node, snaps.fraction > 0.5, snaps.fraction))
+
+    def on_map(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
+        """Which of some places have a street within reach."""
+        return self.spots(lat, lon).edge >= 0
+
+    def directions(self, spots: Spots) -> tuple[Spots, Ints]:
+        """Every way to pass some spots on the map, and the spot that each belongs to, ascending."""
+        network, (edge, fraction) = self.network, spots
+        midway = (fraction > 0) & (fraction < 1)
+        node = np.where(fraction == 1, network.target[edge], network.source[edge])
+        entering = np.argsort(network.target, kind="stable")
+        first = starts_of(np.bincount(network.target, minlength=network.node_count))
+        spot, entry = runs(first[node], np.where(midway, 0, first[node + 1] - first[node]))
+        (along,), (against,) = midway.nonzero(), (midway & (network.twin[edge] >= 0)).nonzero()
+        owner = np.concatenate([spot, along, against])
+        options = Spots(
+            np.concatenate([entering[entry], edge[along], network.twin[edge[against]]]),
+            np.concatenate([np.ones(len(spot)), fraction[along], 1 - fraction[against]]),
+        )
+        street = ~network.motorway[options.edge]
+        usable = np.flatnonzero(street | (np.bincount(owner, street) == 0)[owner])
+        order = usable[np.argsort(owner[usable], kind="stable")]
+        return options.take(order), owner[order]

@@ -4,10 +4,12 @@ import unicodedata
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from routing.roads.locate.grid import Grid
-from routing.roads.network import RoadNetwork
+from routing.roads.paths.path import Spots
+
+# Coordinates are kept to about a centimetre.
+_TOUCHING_M = 0.05
 
 
 class _Street(NamedTuple):
@@ -15,22 +17,20 @@ class _Street(NamedTuple):
     nodes: set[int]
 
 
-def name_nodes(network: RoadNetwork, nodes: ArrayLike, *, reach_m: float = 150.0) -> list[str]:
-    """Each node's street and the nearest within reach that meets it, as in "Market Street & 5th Street".
+def name_spots(grid: Grid, spots: Spots, *, reach_m: float = 150.0) -> list[str]:
+    """Each spot's street and the nearest within reach that meets it, as in "Market Street & 5th Street".
 
-    Of streets that meet at the node, the larger comes first. Where none meets it, the next nearest is joined
-    by "near". A node of -1, or with no name near, gets "".
+    Of streets that meet at the spot, the larger comes first. Where none meets it, the next nearest is joined
+    by "near". A spot with no name near gets "".
     """
-    nodes = np.asarray(nodes, np.int64).reshape(-1)
-    grid = Grid.of(network)
-    near = grid.near(network.lat[nodes], network.lon[nodes], reach_m)
-    edge, node = grid.flat.edge[near.piece], nodes[near.position]
-    touching = (network.source[edge] == node) | (network.target[edge] == node)
-    usable = (node >= 0) & (network.name[edge] > 0) & ~network.motorway[edge]
-    usable &= touching | ~network.off_ground[edge]
+    network = grid.flat.network
+    lat, lon = np.array([spots.place(network, row) for row in range(len(spots.edge))]).T
+    near = grid.near(lat, lon, reach_m)
+    edge, touching = grid.flat.edge[near.piece], near.distance_m < _TOUCHING_M
+    usable = (network.name[edge] > 0) & ~network.motorway[edge] & (touching | ~network.off_ground[edge])
     order = np.lexsort((network.name[edge], network.road_class[edge], near.distance_m.round(), ~touching))
     order = order[usable[order]]
-    found: list[dict[str, _Street]] = [{} for _ in nodes]
+    found: list[dict[str, _Street]] = [{} for _ in lat]
     for position, each in zip(near.position[order].tolist(), edge[order].tolist(), strict=True):
         name = network.names[network.name[each]]
         street = found[position].setdefault(_spelling(name), _Street(name, set()))

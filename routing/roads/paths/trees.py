@@ -1,133 +1,169 @@
 """The best paths from anywhere on the roads to each pick-up point."""
 
-from dataclasses import dataclass
-from itertools import groupby
-from operator import itemgetter
-from typing import Any, NamedTuple
+import heapq
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from msr_core.arrays import POSITIVE, Arrays, Floats, Ints, stored
+from msr_core.arrays import POSITIVE, Arrays, Bools, Floats, stored
 from msr_core.threads import batches
-from routing.roads.cutting import part_of
 from routing.roads.errors import RoadsError
-from routing.roads.locate.snapping import Snaps
-from routing.roads.network import RoadNetwork
+from routing.roads.paths.graph import RoutingGraph
+from routing.roads.paths.path import Path, Spots
 
+UNREACHABLE = 1e30
+"""The cost of a point that closures cut off. Infinity would make NaN of a probability of 0."""
 # Rows of costs worked out at once: few enough for the temporaries to stay in the processor's cache.
 _BATCH = 256
-_FINITE = (0.0, POSITIVE[1])
-
-
-class Path(NamedTuple):
-    """A drive along the roads: its edges in order, of which the first may be entered partway."""
-
-    edges: list[int]
-    start: float
-    """How far along the first edge it starts, from 0 to 1."""
-
-    def total(self, per_edge: Floats) -> float:
-        """The sum of a measure of the edges, such as their metres."""
-        values = per_edge.data
-        return float(sum(map(values.__getitem__, self.edges)) - self.start * values[self.edges[0]])
-
-    def line(self, network: RoadNetwork) -> list[tuple[float, float]]:
-        """The (lat, lon) of each bend."""
-        first = part_of(network.line(self.edges[0]), self.start, 1)[: 1 if self.start == 1 else None]
-        bends = np.vstack([first, *(network.line(edge)[1:] for edge in self.edges[1:])])
-        return list(map(tuple, bends.tolist()))
-
-    def streets(self, network: RoadNetwork) -> list[tuple[str, float]]:
-        """Each street's name ("" if it has none) and the metres driven on it, in order."""
-        metres = network.length_m[self.edges]
-        metres[0] *= 1 - self.start
-        parts = zip(network.name[self.edges][metres > 0].tolist(), metres[metres > 0].tolist(), strict=True)
-        return [(network.names[name], sum(m for _, m in run)) for name, run in groupby(parts, itemgetter(0))]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ShortestPathTrees:
-    """The best path from every node to each point. Points are numbered by their position in `nodes`."""
+    """The best path from every vertex to each goal."""
 
-    network: RoadNetwork
-    nodes: Ints
+    graph: RoutingGraph
+    goals: Spots
     weights: Floats
+    """By edge: its metres or its seconds."""
     costs: NDArray[np.float32]
-    """By node and point."""
+    """By vertex and goal."""
     next_hop: NDArray[Any]
-    """By node and point: which of the node's edges to leave by."""
+    """By vertex and goal: which of the vertex's arcs to leave by."""
+    closed: frozenset[int] = frozenset()
+    """Arcs that were closed after the trees were grown. Paths go round them, and `costs` are lower bounds."""
+
+    def closing(self, arcs: frozenset[int]) -> "ShortestPathTrees":
+        """The same trees with a few arcs closed, which needs neither a new search nor a compiler."""
+        return replace(self, closed=arcs)
 
     def matrix(self) -> Floats:
-        """The cost from each point (row) to each point (column)."""
-        return self.costs[self.nodes].astype(np.float64)
+        """The cost from each goal (row) to each goal (column)."""
+        return self.costs_from(Spots(self.goals.edge[:, None], self.goals.fraction[:, None]))
 
-    def from_snaps(self, snaps: Snaps) -> Floats:
-        """The cost from each spot (row) to each point (column); infinite from a far one."""
-        network, edge, fraction = self.network, snaps.edge, snaps.fraction
-        twin = network.twin[edge]
-        ahead, behind = (1 - fraction) * self.weights[edge], fraction * self.weights[twin]
-        behind[(twin < 0) & (fraction != 0)] = np.inf
-        costs = np.empty((len(snaps), len(self.nodes)))
-        for rows in batches(len(snaps), _BATCH):
-            onward = self.costs[network.target[edge[rows]]] + ahead[rows, None]
-            np.minimum(onward, self.costs[network.source[edge[rows]]] + behind[rows, None], out=costs[rows])
-        costs[edge < 0] = np.inf
+    def costs_from(self, starts: Spots) -> Floats:
+        """The cost from each start (row) to each goal (column). A start is the best of a row of spots."""
+        costs = np.empty((len(starts.edge), len(self.goals.edge)))
+        for rows in batches(len(costs), _BATCH):
+            edge, fraction = starts.edge[rows], starts.fraction[rows]
+            weight = self.weights[edge]
+            each = self.costs[self.graph.vertex[edge]] + ((1 - fraction) * weight)[..., None]
+            if (near := self._holds_goal[edge]).any():
+                ahead = self.goals.fraction - fraction[near][:, None]
+                direct = (self.goals.edge == edge[near][:, None]) & (ahead >= 0)
+                each[near] = np.where(direct, ahead * weight[near][:, None], each[near])
+            np.minimum.reduce(each, axis=1, out=costs[rows])
         return costs
 
-    def path_from(self, edge: int, fraction: float, point: int) -> Path:
-        """The best path to a point from a spot."""
-        network, costs = self.network, self.costs
-        twin, source, target = int(network.twin[edge]), int(network.source[edge]), int(network.target[edge])
-        ahead = costs[target, point] + (1 - fraction) * self.weights[edge]
-        if (twin < 0 and fraction) or ahead <= costs[source, point] + fraction * self.weights[twin]:
-            return Path([edge, *self._edges(target, point)], fraction)
-        return (
-            Path([twin, *self._edges(source, point)], 1 - fraction) if fraction else self._from(source, point)
+    def path_from(self, edges: Sequence[int], fractions: Sequence[float], goal: int) -> Path | None:
+        """The best path to a goal from any of some spots, or `None` where it is cut off."""
+        bounded = sorted(
+            (self._bound(*spot, goal), *spot) for spot in set(zip(edges, fractions, strict=True))
         )
+        best, least = None, UNREACHABLE / 2
+        for bound, edge, fraction in bounded:
+            if bound < least and (path := self._path(edge, fraction, goal)):
+                if not self.closed:
+                    return path
+                if (cost := path.total(self.weights)) < least:
+                    best, least = path, cost
+        return best
 
-    def path_between(self, source: int, point: int) -> Path:
-        """The best path to a point from another."""
-        return self._from(int(self.nodes[source]), point)
+    def path_between(self, source: int, goal: int) -> Path | None:
+        """The best path to a goal from another, which goes on in the direction in which that is passed."""
+        return self.path_from([self.goals.edge.item(source)], [self.goals.fraction.item(source)], goal)
 
-    def _from(self, node: int, point: int) -> Path:
-        edges = self._edges(node, point)
-        return Path(edges, 0.0) if edges else Path([int(np.argmax(self.network.target == node))], 1.0)
+    @cached_property
+    def _holds_goal(self) -> Bools:
+        return np.isin(np.arange(len(self.weights)), self.goals.edge)
 
-    def _edges(self, node: int, point: int) -> list[int]:
-        # Python reads single numbers from a memoryview several times faster than from an array.
-        first, target, next_hop = self.network.first_edge.data, self.network.target.data, self.next_hop.data
-        goal, edges = int(self.nodes[point]), list[int]()
+    def _bound(self, edge: int, fraction: float, goal: int) -> float:
+        if edge == self.goals.edge.item(goal) and fraction <= self.goals.fraction.item(goal):
+            return (self.goals.fraction.item(goal) - fraction) * self.weights.item(edge)
+        return self.costs.item(self.graph.vertex.item(edge), goal) + (1 - fraction) * self.weights.item(edge)
+
+    def _path(self, edge: int, fraction: float, goal: int) -> Path | None:
+        graph, end = self.graph, self.goals.fraction.item(goal)
+        start, last = graph.vertex.item(edge), graph.vertex.item(self.goals.edge.item(goal))
+        arcs: list[int] | None = []
+        if start != last or fraction > end:
+            arcs = self._follow(start, last, goal)
+            if not self.closed.isdisjoint(arcs):
+                arcs = self._detour(start, last, goal)
+        return None if arcs is None else Path([edge, *map(graph.edge.data.__getitem__, arcs)], fraction, end)
+
+    def _follow(self, vertex: int, last: int, goal: int) -> list[int]:
+        first, head, next_hop, arcs = self.graph.first.data, self.graph.head.data, self.next_hop.data, []
         for _ in range(len(first)):
-            if node == goal:
-                return edges
-            edges.append(first[node] + next_hop[node, point])
-            node = target[edges[-1]]
+            arcs.append(arc := first[vertex] + next_hop[vertex, goal])
+            if (vertex := head[arc]) == last:
+                return arcs
         raise RoadsError("The stored paths go round in a circle. Build the model again.")
+
+    def _detour(self, start: int, last: int, goal: int) -> list[int] | None:
+        """A* round the closed arcs. The trees' own costs steer it, so it looks at little but the detour."""
+        graph, weights, costs = self.graph, self.weights.data, self.costs.data
+        first, head, edge = graph.first.data, graph.head.data, graph.edge.data
+        overshoot = (1 - self.goals.fraction.item(goal)) * weights[self.goals.edge.item(goal)]
+        reached: dict[int, tuple[float, int, int]] = {}
+        queue = [(0.0, 0.0, start)]
+        while queue:
+            _, so_far, vertex = heapq.heappop(queue)
+            if vertex == last and reached:
+                arcs = []
+                while not arcs or vertex != start:
+                    _, arc, vertex = reached[vertex]
+                    arcs.append(arc)
+                return arcs[::-1]
+            for arc in range(first[vertex], first[vertex + 1]):
+                onward, total = head[arc], so_far + weights[edge[arc]]
+                if arc not in self.closed and total < reached.get(onward, (math.inf,))[0]:
+                    reached[onward] = total, arc, vertex
+                    left = -overshoot if onward == last else costs[onward, goal]
+                    heapq.heappush(queue, (total + left, total, onward))
+        return None
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The stored form."""
-        return {"nodes": self.nodes, "weights": self.weights, "costs": self.costs, "next_hop": self.next_hop}
+        return {
+            **self.goals._asdict(),
+            "weights": self.weights,
+            "costs": self.costs,
+            "next_hop": self.next_hop,
+        }
 
     @classmethod
-    def from_arrays(cls, network: RoadNetwork, arrays: Arrays) -> "ShortestPathTrees":
-        """The inverse of `to_arrays`. Raises ValueError if the arrays do not fit the network."""
-        nodes = stored(arrays, "nodes", "i", None, span=(0, network.node_count - 1))
-        weights = stored(arrays, "weights", "f", network.edge_count, span=_FINITE)
-        costs = stored(arrays, "costs", "f", network.node_count, len(nodes), span=_FINITE)
-        next_hop = stored(arrays, "next_hop", "u", network.node_count, len(nodes))
-        if (next_hop.max(axis=1, initial=0) >= np.diff(network.first_edge)).any():
-            raise ValueError("a path leaves a node by an edge that it does not have")
-        return cls(network, nodes, weights, costs, next_hop)
+    def from_arrays(cls, graph: RoutingGraph, arrays: Arrays) -> "ShortestPathTrees":
+        """The inverse of `to_arrays`. Raises ValueError if the arrays do not fit the graph."""
+        goals = stored_spots(graph, arrays)
+        shape = graph.vertex_count, len(goals.edge)
+        weights = stored(arrays, "weights", "f", graph.network.edge_count, span=(0.0, POSITIVE[1]))
+        costs = stored(arrays, "costs", "f", *shape, span=(0.0, POSITIVE[1]))
+        next_hop = stored(arrays, "next_hop", "u", *shape)
+        if (next_hop.max(axis=1, initial=0) >= np.diff(graph.first)).any():
+            raise ValueError("a path leaves a vertex by an arc that it does not have")
+        return cls(graph, goals, weights, costs, next_hop)
 
 
-def toward(network: RoadNetwork, nodes: ArrayLike, weights: ArrayLike) -> ShortestPathTrees:
-    """Find the best paths to some nodes, given a weight for each edge: its metres or its seconds."""
+def stored_spots(graph: RoutingGraph, arrays: Arrays) -> Spots:
+    """Spots from their arrays. Raises ValueError if they do not fit the graph."""
+    edge = stored(arrays, "edge", "i", None, span=(0, graph.network.edge_count - 1))
+    return Spots(edge, stored(arrays, "fraction", "f", len(edge), span=(0, 1)))
+
+
+def toward(
+    graph: RoutingGraph, goals: Spots, weights: ArrayLike, closed: Iterable[int] = ()
+) -> ShortestPathTrees:
+    """Find the best paths to some goals, given a weight for each edge, by none of the closed arcs."""
     from routing.roads.paths.dijkstra import grow_trees
 
-    nodes, weights = np.asarray(nodes, np.int64).reshape(-1), np.asarray(weights, np.float64)
-    if ((nodes < 0) | (nodes >= network.node_count)).any():
-        raise RoadsError("A point has no node on the map. Leave out the points that `anchor` gave -1.")
-    if weights.shape != (network.edge_count,) or not (np.isfinite(weights) & (weights >= 0)).all():
+    weights, edges = np.asarray(weights, np.float64), graph.network.edge_count
+    if ((goals.edge < 0) | (goals.edge >= edges)).any():
+        raise RoadsError("A point has no spot on the map. Leave out those that are far from it.")
+    if weights.shape != (edges,) or not (np.isfinite(weights) & (weights >= 0)).all():
         raise RoadsError("Each edge needs one finite weight that is not negative.")
-    return ShortestPathTrees(network, nodes, weights, *grow_trees(network, nodes, weights))
+    return ShortestPathTrees(graph, goals, weights, *grow_trees(graph, goals, weights, closed, UNREACHABLE))
