@@ -18,7 +18,7 @@ _TABLES = ("fed_by_queue", "probability", "passes", "hails", "basis", "arrivals_
 
 @dataclass(frozen=True, eq=False)
 class PointSet:
-    """A point's id is its place in these arrays. Those with two axes are [slot, point]."""
+    """A point's id is its place in these arrays. Counts are by slot and point, rates by hour of the week and point."""
 
     discs: Discs
     fed_by_queue: Bools

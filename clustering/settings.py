@@ -31,6 +31,10 @@ class PoolingSettings:
     """What the next hour says about this one; it falls by this factor with each further hour."""
     other_days_weight: float = 0.3
     """What a weekend says about weekdays, and the reverse."""
+    unlike_variance: float = 0.25
+    """Two hours whose districts' rates differ by this variance of their log ratio are e times less alike."""
+    calendar_fares: float = 30.0
+    """The pull of the calendar, with its weekdays and weekends, on how alike two hours are."""
     nearby_fares: float = 25.0
     """The pull of a point's neighbouring slots on one slot."""
     week_fares: float = 2.0

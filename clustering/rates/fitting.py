@@ -10,6 +10,7 @@ from clustering.rates.shrinkage import basis_of, pooled_arrivals, pooled_chances
 from clustering.rates.wait_hazard import STAGE_STARTS_S, Waiting, fit_waiting
 from clustering.settings import PoolingSettings, SupplySettings
 from msr_core.arrays import Bools, Floats
+from msr_core.slots import SLOT_OF_WEEK_HOUR
 
 
 def fit_observed(
@@ -23,11 +24,13 @@ def fit_observed(
     return PointSet(
         discs=discs,
         fed_by_queue=fed_by_queue,
-        probability=pooled_chances(counts.hails, counts.passes, pooling),
+        probability=pooled_chances(counts.hails, counts.passes, pooling)[SLOT_OF_WEEK_HOUR],
         passes=counts.passes,
         hails=counts.hails,
         basis=basis_of(counts.passes),
-        arrivals_per_s=pooled_arrivals(counts.hails + counts.waited_fares.sum(axis=2), hours_seen, pooling),
+        arrivals_per_s=pooled_arrivals(counts.hails + counts.waited_fares.sum(axis=2), hours_seen, pooling)[
+            SLOT_OF_WEEK_HOUR
+        ],
         waiting=fit_waiting(counts.waited_s, counts.waited_fares, pooling),
     )
 
@@ -45,10 +48,10 @@ def fit_estimated(
     return PointSet(
         discs=discs,
         fed_by_queue=np.zeros(len(discs), dtype=bool),
-        probability=pooled_chances(ends.hails, passes, pooling),
+        probability=pooled_chances(ends.hails, passes, pooling)[SLOT_OF_WEEK_HOUR],
         passes=passes,
         hails=ends.hails,
         basis=basis_of(passes),
-        arrivals_per_s=pooled_arrivals(fares, hours_seen, pooling),
-        waiting=Waiting(rate_per_s, pooled_chances(fares, passes, pooling)),
+        arrivals_per_s=pooled_arrivals(fares, hours_seen, pooling)[SLOT_OF_WEEK_HOUR],
+        waiting=Waiting(rate_per_s, pooled_chances(fares, passes, pooling)[SLOT_OF_WEEK_HOUR]),
     )

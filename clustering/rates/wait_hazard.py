@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from clustering.rates.shrinkage import pooled_ratio
 from clustering.settings import PoolingSettings
 from msr_core.arrays import Floats
+from msr_core.slots import SLOT_OF_WEEK_HOUR
 
 STAGE_STARTS_S = 60.0 * np.array([0, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120])
 """Part of the model format: stored rates are per stage."""
@@ -31,11 +32,11 @@ class Waiting:
     rate_per_s: Floats
     """[point, stage]"""
     factor: Floats
-    """[slot, point]"""
+    """[hour of the week, point]"""
 
-    def chances(self, slot: int, wait_s: float) -> Floats:
+    def chances(self, week_hour: int, wait_s: float) -> Floats:
         """P_W at each point, for a wait of at most `wait_s`."""
-        return np.asarray(-np.expm1(-self.factor[slot] * (self.rate_per_s @ seconds_in_stages(wait_s))))
+        return np.asarray(-np.expm1(-self.factor[week_hour] * (self.rate_per_s @ seconds_in_stages(wait_s))))
 
 
 def fit_waiting(waited_s: Floats, fares: Floats, settings: PoolingSettings) -> Waiting:
@@ -44,4 +45,6 @@ def fit_waiting(waited_s: Floats, fares: Floats, settings: PoolingSettings) -> W
     # Where few cabs wait, waiting is presumably poor, so thin counts shrink toward no fares at all.
     point_rate = found.sum(axis=1) / (seconds.sum(axis=1) + settings.wait_prior_s)
     rate = (found + point_rate[:, None] * settings.wait_prior_s) / (seconds + settings.wait_prior_s)
-    return Waiting(rate, pooled_ratio(fares.sum(axis=2), (waited_s * rate).sum(axis=2), settings))
+    return Waiting(
+        rate, pooled_ratio(fares.sum(axis=2), (waited_s * rate).sum(axis=2), settings)[SLOT_OF_WEEK_HOUR]
+    )
