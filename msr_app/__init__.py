@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from clustering.blocks.settings import BlockSettings as BlockSettings
     from clustering.settings import PassSettings as PassSettings
     from clustering.settings import PlacingSettings as PlacingSettings
     from clustering.settings import PoolingSettings as PoolingSettings
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from msr_app.output.maps.page import render_map as render_map
     from msr_app.recommendation.fleet import Fleet as Fleet
     from msr_app.recommendation.fleet import FleetSettings as FleetSettings
+    from msr_app.recommendation.results import Choice as Choice
     from msr_app.recommendation.results import Leg as Leg
     from msr_app.recommendation.results import Point as Point
     from msr_app.recommendation.results import Recommendation as Recommendation
@@ -52,6 +54,7 @@ if TYPE_CHECKING:
     __version__: str
 
 _MODULES = {
+    "clustering.blocks.settings": ("BlockSettings",),
     "clustering.settings": ("PassSettings", "PlacingSettings", "PoolingSettings", "SupplySettings"),
     "ingest.dataset": ("Dataset",),
     "ingest.settings": ("CleaningSettings", "ReadOptions"),
@@ -69,7 +72,7 @@ _MODULES = {
     "msr_app.api": ("Model", "load_model"),
     "msr_app.geocoding.lookup": ("find_address",),
     "msr_app.geocoding.place": ("AddressSettings", "GeocoderError", "Place"),
-    "msr_app.recommendation.results": ("Leg", "Point", "Recommendation", "Route", "Stop"),
+    "msr_app.recommendation.results": ("Choice", "Leg", "Point", "Recommendation", "Route", "Stop"),
     "msr_app.service.factory": ("create_app",),
     "msr_app.service.settings": ("ServiceSettings",),
     "msr_app.model.settings": ("BuildSettings",),

@@ -2,11 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import Unpack
-
-import numpy as np
 
 from msr_app.model.city import City
 from msr_app.model.model_file import damaged, read_model_file, write_model_file
@@ -15,11 +12,9 @@ from msr_app.recommendation.fleet import Fleet
 from msr_app.recommendation.points import points_at
 from msr_app.recommendation.query import Options
 from msr_app.recommendation.results import Leg, Point, Recommendation, Route
-from msr_app.units import Location, parse_location
+from msr_app.recommendation.rows import Headings, Locations, many_cabs, one_cab
+from msr_app.units import Location
 from msr_app.units import Time as Time
-from msr_core.arrays import Floats
-from msr_core.errors import MsrError
-from msr_core.slots import slot_of
 from routing.engine.problem import Problem
 
 
@@ -34,75 +29,153 @@ class Model(City):
         return f"<msr model: {len(self.point_set)} points, {self.info.days[0]} to {self.info.days[-1]}>"
 
     def points(self, time: Time = None) -> list[Point]:
-        """Every pick-up point, with its chances at that time."""
+        """List the pick-up points.
+
+        Args:
+            time: ISO 8601 text or a datetime, which is local unless it has an offset. `None` is now.
+
+        Returns:
+            Every point in order of id, with its probabilities at that time.
+        """
         return points_at(self, self.local_time(time))
 
     def recommend(
-        self, at: Location | str, time: Time = None, *, fleet: Fleet | None = None, **options: Unpack[Options]
+        self,
+        at: Location | str,
+        time: Time = None,
+        *,
+        heading: float | None = None,
+        fleet: Fleet | None = None,
+        **options: Unpack[Options],
     ) -> Recommendation:
-        """The best route for an empty cab at (lat, lon).
+        """Find the route through pick-up points with the least expected empty driving.
 
-        Pass one `fleet` to successive calls to allow for the cabs sent earlier.
+        Args:
+            at: Where the cab is: (lat, lon) in WGS84 degrees, or the text "LAT,LON".
+            time: ISO 8601 text or a datetime, which is local unless it has an offset. `None` is now.
+            heading: The way that the cab faces, in degrees clockwise from north. Without one, the route
+                may start either way.
+            fleet: Pass one `Fleet` to successive calls to allow for the cabs that were sent earlier.
+            **options: A quantity is text such as "10km", a number of metres or seconds, or a timedelta.
+                `stops`: how many, such as "3-5" or 4; by default 1 to 5.
+                `cost`: "distance", "time", or "wait" for time with a wait at the last stop.
+                `limit`: what finding no fare costs; by default 10 km, or 30 min plus the wait.
+                `wait`: how long to wait; by default 10 min.
+                `to`: the last stop, as a point's id or a location.
+                `avoid`: a street's name, a circle (lat, lon, radius), a GeoJSON file or a shapely geometry,
+                or a list of them.
+                `cabs`: how many cabs at this location want a route.
+                `strategy`: "coordinated", "round-robin" or "independent".
+                `each_length`: give the best route of each number of stops.
+                `ties`: give every route that ties with the best.
+                `budget`: the most time to search; by default 30 s for each cab.
+
+        Returns:
+            The routes, and what the driver should be warned of.
+
+        Raises:
+            MsrError: If the location is far from the map, or an option is wrong.
+
+        Examples:
+            >>> advice = demo().recommend((53.2066, -7.756), "2025-06-18T18:30", stops=3)
+            >>> len(advice.routes[0].stops), advice.routes[0].optimal
+            (3, True)
         """
-        return advise(self, np.array([parse_location(at)]), [self.local_time(time)], [None], options, fleet)[
-            0
-        ]
+        return advise(self, one_cab(self, at, time, heading), options, fleet)[0]
 
     def recommend_many(
         self,
-        locations: Sequence[Location] | Floats,
+        locations: Locations,
         times: Time | Sequence[Time] = None,
         *,
+        headings: Headings = None,
         cab_ids: Sequence[str | None] | None = None,
         fleet: Fleet | None = None,
         **options: Unpack[Options],
     ) -> list[Recommendation]:
-        """Advice for each (lat, lon), in order, at one time or at a time each. `cab_ids` are echoed.
+        """Recommend routes for many cabs, much faster than a loop would.
 
-        A location far from the map gets no route and a warning, unless all are, which is an error.
+        Args:
+            locations: A (lat, lon) for each cab, in WGS84 degrees.
+            times: One time for all, or one each.
+            headings: Degrees clockwise from north for each, or `None` where unknown.
+            cab_ids: A name for each, which its answer repeats.
+            fleet: The cabs that were sent earlier.
+            **options: As for `recommend`.
+
+        Returns:
+            The advice for each location, in order. One that is far from the map has a warning and no route.
+
+        Raises:
+            MsrError: If every location is far from the map, the lists differ in length, or an option is wrong.
         """
-        try:
-            places = np.asarray(locations, dtype=np.float64)
-            if places.size and places.shape[1:] != (2,):
-                raise ValueError
-        except (TypeError, ValueError):
-            raise MsrError("The locations are not pairs of numbers. Give a list of (lat, lon).") from None
-        each = (
-            [times] * len(places)
-            if times is None or isinstance(times, str | datetime | np.datetime64)
-            else list(times)
-        )
-        if len(each) != len(places):
-            raise MsrError(
-                f"There are {len(places)} locations but {len(each)} times. Give one time, or one each."
-            )
-        ids = (
-            [None] * len(places)
-            if cab_ids is None
-            else [None if id_ is None else str(id_) for id_ in cab_ids]
-        )
-        if len(ids) != len(places):
-            raise MsrError(f"There are {len(places)} locations but {len(ids)} cab ids. Give one each.")
-        # Two datetimes of a repeated hour are equal and yet differ, so only text is looked up.
-        known = {time: self.local_time(time) for time in set(each) if not isinstance(time, datetime)}
-        moments = [self.local_time(time) if isinstance(time, datetime) else known[time] for time in each]
-        return advise(self, places.reshape(-1, 2), moments, ids, options, fleet)
+        return advise(self, many_cabs(self, locations, times, headings, cab_ids), options, fleet)
 
     def legs(self, recommendation: Recommendation, route: Route) -> list[Leg]:
-        """The way along the roads to each stop of one of a recommendation's routes."""
+        """Trace a route along the roads.
+
+        Args:
+            recommendation: Advice that this model gave.
+            route: One of its routes.
+
+        Returns:
+            The leg that leads to each stop.
+        """
         return legs_of(self, recommendation, route)
 
-    def problem(self, at: Location | str, time: Time = None, **options: Unpack[Options]) -> Problem:
-        """The bare problem behind `recommend`, for `solve`. Its indices are the points' ids."""
-        return problem_at(self, parse_location(at), slot_of(self.local_time(time)), options)
+    def problem(
+        self,
+        at: Location | str,
+        time: Time = None,
+        *,
+        heading: float | None = None,
+        **options: Unpack[Options],
+    ) -> Problem:
+        """Pose the bare problem behind `recommend`, for `solve`.
+
+        Args:
+            at: Where the cab is: (lat, lon) in WGS84 degrees.
+            time: As for `recommend`.
+            heading: The way that the cab faces, in degrees clockwise from north.
+            **options: As for `recommend`.
+
+        Returns:
+            The problem, in metres or seconds. Its indices are the points' ids.
+
+        Raises:
+            MsrError: If the location is far from the map or cut off, or an option is wrong.
+        """
+        return problem_at(self, one_cab(self, at, time, heading), options)
 
     def save(self, path: str | Path) -> None:
-        """Write the model to one file, whole or not at all."""
+        """Write the model to one file, whole or not at all.
+
+        Args:
+            path: The file. One that holds something other than a model is replaced only if it ends in .msr.
+
+        Raises:
+            MsrError: If it cannot be written.
+        """
         write_model_file(path, *self._stored())
 
 
 def load_model(path: str | Path) -> Model:
-    """Open a file that `msr build` or `Model.save` wrote."""
+    """Open a model that this or any earlier release wrote.
+
+    Args:
+        path: A file from `msr build` or `Model.save`.
+
+    Returns:
+        The whole model, in memory.
+
+    Raises:
+        ModelFileError: If the file is missing, damaged, no model, or of a newer format.
+
+    Examples:
+        >>> demo().save("town.msr")
+        >>> load_model("town.msr").info.tz
+        'Europe/Dublin'
+    """
     manifest, groups = read_model_file(path)
     try:
         return Model._from_stored(manifest, groups)

@@ -33,6 +33,19 @@ def parse_location(value: str | Location, option: str = "at") -> Location:
     return lat, lon
 
 
+def parse_heading(value: str | float | None) -> float | None:
+    """Degrees clockwise from north. `None`, and the NaN of an empty cell, mean that it is unknown."""
+    try:
+        degrees = math.nan if value is None else float(value)
+    except (TypeError, ValueError):
+        degrees = math.inf
+    if abs(degrees) > 360:
+        raise MsrError(
+            Option("heading", value), " is not a heading. Give degrees clockwise from north, 0 to 360."
+        )
+    return None if math.isnan(degrees) else degrees % 360
+
+
 def _quantity(value: Amount, units: Mapping[str, float], option: str, fix: str) -> float:
     found = re.fullmatch(r"\s*(\d*\.?\d+(?:e[+-]?\d+)?)\s*([a-z]*)\s*", str(value).lower())
     if not found or found[2] not in units or not 0 < float(found[1]) * units[found[2]] < 1e12:

@@ -39,6 +39,12 @@ def build(
             metavar="SHARE", help="Learn only from this share of the cabs: the least empty per fare."
         ),
     ] = None,
+    holdout: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE", help="Leave out this share of the cabs, for `msr evaluate` to score on."
+        ),
+    ] = None,
     scheduler: SchedulerOption = None,
     output_format: FormatOption = Format.TEXT,
     *,
@@ -69,6 +75,7 @@ def build(
             since=since,
             until=until,
             best_drivers=best_drivers,
+            holdout=holdout,
             reading=reading,
             cleaning=cleaning,
             scheduler=scheduler,

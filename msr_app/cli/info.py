@@ -7,7 +7,7 @@ from msr_app.cli.console import Format, FormatOption, show, show_json
 from msr_app.cli.options import ModelArgument
 
 _SOURCES_SHOWN = 5
-_SUMMARISED = ("points", "radius_m", "clusterer", "best_drivers", "hours", "first_day", "last_day")
+_SUMMARISED = ("points", "radius_m", "clusterer", "best_drivers", "holdout", "hours", "first_day", "last_day")
 
 
 def info(model: ModelArgument, output_format: FormatOption = Format.TEXT) -> None:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from msr_app.cli.console import note, show
+from msr_core.atomic import unwinding_on_signals
 from msr_core.errors import MsrError
 
 # Each is a function of that name in msr_app.cli.<name>.
@@ -73,7 +74,8 @@ def main(arguments: list[str] | None = None) -> None:
         # A street name that the terminal's encoding lacks must not cost the driver the route.
         sys.stdout.reconfigure(errors="replace")
     try:
-        make_app(arguments[0] if arguments else None)(arguments, prog_name="msr")
+        with unwinding_on_signals():
+            make_app(arguments[0] if arguments else None)(arguments, prog_name="msr")
     except MsrError as error:
         note(f"Error: {error.message('cli')}")
         sys.exit(2)

@@ -15,7 +15,8 @@ from msr_app.output.phrases import (
     route_title,
     route_totals,
 )
-from msr_app.recommendation.results import Leg, Point, Recommendation, Route
+from msr_app.recommendation.results import Choice, Leg, Point, Recommendation, Route
+from msr_app.recommendation.starts import CUT_OFF
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.units import format_cost, format_hours, format_metres, format_seconds
 
@@ -40,7 +41,7 @@ def table(rows: Sequence[Sequence[str]], aligns: str) -> list[str]:
 def route_lines(model: Model, advice: Recommendation, place: str = "") -> list[str]:
     """A recommendation, for a driver to read."""
     start = f"{place}{', ' * bool(place)}{advice.lat:.5f},{advice.lon:.5f}"
-    lines = [f"From {start} at {advice.time:%a %Y-%m-%d %H:%M} ({advice.slot})"]
+    lines = [f"From {start} at {advice.time:%a %Y-%m-%d %H:%M} ({advice.hour})"]
     cabs = max((route.cab for route in advice.routes), default=0)
     for route in advice.routes:
         lines.append("")
@@ -50,10 +51,30 @@ def route_lines(model: Model, advice: Recommendation, place: str = "") -> list[s
         lines += route_totals(route, advice) + route_faults(route, advice)
         lines += [f"Navigate: {link}" for link in navigation_links(advice, route)]
     if not advice.routes:
-        lines.append("No route: no pick-up point is within the limit.")
+        lines.append(
+            "No route: the cab is cut off."
+            if CUT_OFF in advice.warnings
+            else "No route: no pick-up point is within the limit."
+        )
+    lines += choice_lines(advice.choices)
     if cabs > 1 and advice.strategy == "coordinated":
         lines += ["", "Each cab's chances allow for the cabs before it."]
     return lines + ([ESTIMATED] if advice.estimated else [])
+
+
+def choice_lines(choices: Sequence[Choice]) -> list[str]:
+    """What else a driver can do."""
+    rows = [["Or instead", "Drive", "Time", "A fare in about"]]
+    rows += [
+        [
+            f"{'Join the queue at' if each.kind == 'queue' else 'Drive to the fares around'} {each.name} (#{each.id})",
+            format_metres(each.drive_m),
+            format_seconds(each.drive_s),
+            format_seconds(each.expected_s),
+        ]
+        for each in choices
+    ]
+    return ["", *table(rows, "<>>>")] if choices else []
 
 
 def _stops(route: Route, legs: Sequence[Leg], estimated: bool) -> list[str]:
@@ -136,6 +157,8 @@ def summary_lines(info: ModelInfo) -> list[str]:
         ["Days", f"{len(info.days)}, from {info.days[0]} to {info.days[-1]} ({info.tz})"],
         ["Hours", format_hours(asked["hours"])],
         ["Drivers", f"the best {asked['best_drivers']:.0%}" if asked["best_drivers"] else "all"],
+        *([["Held out", f"{asked['holdout']:.0%} of the cabs"]] if asked.get("holdout") else []),
+        ["Candidates", f"grown by {info.offline_stage}"],
         ["Map", f"{info.roads} ({ROADS_CREDIT})"],
     ]
     return table(rows, "<<")

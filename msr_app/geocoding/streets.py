@@ -92,9 +92,9 @@ class Streets:
 
     def _point(self, words: Words) -> Place | None:
         """A point is named for the nearest streets, which need not meet."""
-        for name, node in zip(self._model.names, self._model.nodes, strict=True):
-            if words and words_of(name) == words and words not in self._names.positions:
-                return self._place(name, node)
+        for point, name in enumerate(self._model.names):
+            if words and words_of(name) == words and words not in self._index:
+                return Place(name, *self._model.shortest.goals.place(self._network, point), "model")
         return None
 
     def _street(self, words: Words) -> Place | None:

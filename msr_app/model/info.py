@@ -1,7 +1,7 @@
 """What a model was built from, and how."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, is_dataclass
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import Any, TypeVar
 
 from msr_app.model.settings import BuildSettings
@@ -39,6 +39,14 @@ class ModelInfo:
     """The quality report of the whole input."""
     warnings: list[str]
     """What the build warned of."""
+    turns: bool = False
+    """Whether its routes keep to the legal turns. Those of a model of format 1 turn freely."""
+    offline_stage: str = "branch and bound"
+    """What grew its candidates."""
+    map_report: dict[str, Any] = field(default_factory=dict)
+    """Counts of what the map held, and of what could not be used."""
+    matching: dict[str, Any] = field(default_factory=dict)
+    """How much of the vacant driving was matched to the streets, and why the rest was not."""
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the record to plain data.

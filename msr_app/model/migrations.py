@@ -10,11 +10,28 @@ Manifest = dict[str, Any]
 Groups = dict[str, dict[str, NDArray[Any]]]
 
 
+_HOURLY = ("probability", "arrivals_per_s", "wait_factor")
+
+
 def _from_1(manifest: Manifest, groups: Groups) -> None:
+    """Format 1 had 48 slots for the hours of the week, and a node for each point, reached from any side."""
+    slot = np.tile(np.arange(24), 7) + np.repeat([0, 24], [5 * 24, 2 * 24])
+    for group, names in (("points", _HOURLY), ("baseline", _HOURLY), ("speeds", ("factor",))):
+        groups[group] |= {name: groups[group][name][slot] for name in names if name in groups[group]}
+    target = groups["network"]["target"]
+    entering = np.zeros(len(groups["network"]["lat"]), np.int64)
+    entering[target] = np.arange(len(target))
+    for group, name in (("shortest", "nodes"), ("baseline", "node")):
+        nodes = groups[group].pop(name)
+        groups[group] |= {"edge": entering[nodes], "fraction": np.ones(len(nodes))}
     groups["shortest"]["next_hop"] = groups["shortest"].pop("exits")
-    for name, arrays in groups.items():
-        if name.startswith("candidates/"):
-            arrays["max_stops"] = np.array([min(5, len(manifest["names"]))])
+    groups["cabs"] = {"key": np.zeros(0, np.int64)}
+    hours = [groups[f"candidates/{each}"] for each in slot]
+    groups["candidates"] = hours[0] | {
+        **{name: np.concatenate([hour[name] for hour in hours]) for name in ("stops", "pe", "onward")},
+        "first": np.cumsum([0, *(len(hour["pe"]) for hour in hours)]),
+        "max_stops": np.array([min(5, len(manifest["names"]))]),
+    }
 
 
 # Each changes, in place, a model of that version into one of the next. None may use today's defaults.

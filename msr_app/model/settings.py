@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from clustering.blocks.settings import BlockSettings
 from clustering.settings import PassSettings, PlacingSettings, PoolingSettings, SupplySettings
 from msr_core.errors import MsrError
 
@@ -21,9 +22,15 @@ class BuildSettings:
     """What few users need to change. docs/methods/evaluation.md tells how the defaults were chosen."""
 
     passing: PassSettings = field(default_factory=PassSettings)
+    """What counts as passing, queueing and parking."""
     placing: PlacingSettings = field(default_factory=PlacingSettings)
+    """Where the points go."""
     pooling: PoolingSettings = field(default_factory=PoolingSettings)
+    """How thin counts borrow from others."""
     supply: SupplySettings = field(default_factory=SupplySettings)
+    """How vacant passes are estimated from trip records."""
+    blocks: BlockSettings = field(default_factory=BlockSettings)
+    """How the rates of the streets are learnt."""
     seed: int = 0
     """For k-means."""
     stray_share: float = 0.005

@@ -1,95 +1,125 @@
 """Answer drivers: from places and times to routes, with what they should be warned of."""
 
-from collections.abc import Iterator, Sequence
-from datetime import datetime
-from itertools import groupby, pairwise
+from itertools import pairwise
+
+import numpy as np
 
 from msr_app.model.city import City
-from msr_app.recommendation.destination import find_destination
+from msr_app.recommendation.avoiding import parse_avoid
+from msr_app.recommendation.choices import POOR, POOR_AT_STOPS, choices_from, poor_route_warning
 from msr_app.recommendation.fleet import Fleet
-from msr_app.recommendation.problems import SlotQuery, trees_of
+from msr_app.recommendation.problems import HourlyQuery, stored_trees, trees_of
 from msr_app.recommendation.query import Options, make_query
-from msr_app.recommendation.results import Leg, Recommendation, Route
-from msr_app.recommendation.routes import describe_route
-from msr_app.recommendation.warnings import route_cautions, slot_cautions
-from msr_app.units import Location
-from msr_core.arrays import Floats
-from msr_core.slots import slot_name, slot_of
-from msr_core.threads import batches
+from msr_app.recommendation.results import Choice, Leg, Recommendation, Route
+from msr_app.recommendation.routes import describe_routes, itinerary
+from msr_app.recommendation.starts import CUT_OFF, Cabs, locate_cabs
+from msr_app.recommendation.warnings import route_warnings, slot_cautions
+from msr_core.errors import MsrError
+from msr_core.slots import slot_name, slot_of, week_hour_name
 from routing.engine.problem import Problem
-
-# Each start takes a row of costs to every point, so a large batch is answered in pieces.
-_STARTS_AT_ONCE = 10_000
-# Working out how far a location is, and which slip would explain it, takes a few milliseconds.
-_FAR_ROWS_EXPLAINED = 3
-_FAR_FROM_MAP = "The location is far from the map, so it has no route. Check that it is LAT,LON in this city."
+from routing.roads.paths.path import Spots
 
 
-def advise(
-    city: City,
-    places: Floats,
-    moments: Sequence[datetime],
-    cab_ids: Sequence[str | None],
-    options: Options,
-    fleet: Fleet | None,
-) -> list[Recommendation]:
-    """A recommendation for each place, in order."""
-    query = make_query(options, len(city.names), in_fleet=fleet is not None)
-    destination, notes = find_destination(city, query.to)
+def advise(city: City, cabs: Cabs, options: Options, fleet: Fleet | None) -> list[Recommendation]:
+    """A recommendation for each row, in order."""
+    query = make_query(city, options, in_fleet=fleet is not None)
     fleet = None if query.strategy == "independent" else fleet or Fleet()
-    snaps = city.snapper.snap(places[:, 0], places[:, 1])
-    edges, fractions, moved_m = snaps.edge.tolist(), snaps.fraction.tolist(), snaps.distance_m.tolist()
-    on_map = [row for row, edge in enumerate(edges) if edge >= 0]
-    if edges and not on_map:
-        city.snapper.require(*places[0])
-    slots = [slot_of(moment) for moment in moments]
+    starts = locate_cabs(city, cabs, query.avoid)
     # A fleet remembers whom it sent where, so its cabs are taken in the order of their times.
-    times_s = [moment.timestamp() for moment in moments] if fleet else slots
-    routes: list[tuple[Route, ...]] = [()] * len(places)
-    warnings: list[tuple[str, ...]] = [(_FAR_FROM_MAP,)] * len(places)
-    for row in [row for row, edge in enumerate(edges) if edge < 0][:_FAR_ROWS_EXPLAINED]:
-        warnings[row] = (city.snapper.why_far(*places[row].tolist()),)
-    for slot, rows in _runs(sorted(on_map, key=times_s.__getitem__), slots):
-        asked = SlotQuery(city, query, slot, destination)
-        starts = asked.trees.from_snaps(snaps.take(rows) if len(places) > 1 else snaps)
-        nearest = starts.min(axis=1).tolist()
-        near = [at for at, cost in enumerate(nearest) if cost < query.limit - query.wait_s]
-        plans = asked.solve(starts.take(near, axis=0), [times_s[rows[at]] for at in near], fleet)
-        for row, plan in zip([rows[at] for at in near], plans, strict=True):
-            routes[row] = tuple([describe_route(asked, edges[row], fractions[row], each) for each in plan])
-        shared = (*notes, *slot_cautions(city, slot))
-        for row, cost in zip(rows, nearest, strict=True):
-            warnings[row] = shared + route_cautions(query, routes[row], cost, moved_m[row])
+    times_s = [moment.timestamp() for moment in cabs.moments] if fleet else []
+    routes: list[tuple[Route, ...]] = [()] * len(cabs.places)
+    choices: list[tuple[Choice, ...]] = [()] * len(cabs.places)
+    for week_hour, rows in starts.runs(times_s):
+        asked = HourlyQuery(city, query, week_hour, in_fleet=fleet is not None)
+        spots = starts.spots.take(np.array(rows))
+        shared = (*query.warnings, *slot_cautions(city, slot_of(cabs.moments[rows[0]])))
+        found = _routes(asked, spots, fleet, [times_s[row] for row in rows] if fleet else [])
+        for at, (row, (nearest, routes[row])) in enumerate(zip(rows, found, strict=True)):
+            said = route_warnings(query, routes[row], nearest)
+            best = max(map(_probability, routes[row]), default=None)
+            if (best is None or best[0] < best[1]) and query.destination is None and CUT_OFF not in said:
+                choices[row] = choices_from(
+                    city, week_hour, spots.edge[at].tolist(), spots.fraction[at].tolist(), query.avoid
+                )
+                said += (poor_route_warning(best[0] if best else None, choices[row]),)
+            starts.warnings[row] = (*shared, *starts.warnings[row], *said)
     terms = (query.cost, query.limit, query.strategy, city.info.estimated)
     return [
-        Recommendation(lat, lon, moment, slot_name(slot), *terms, found, cautions, cab_id)
-        for (lat, lon), moment, slot, found, cautions, cab_id in zip(
-            places.tolist(), moments, slots, routes, warnings, cab_ids, strict=True
+        Recommendation(
+            *(
+                lat,
+                lon,
+                moment,
+                slot_name(slot_of(moment)),
+                *terms,
+                routes[row],
+                starts.warnings[row],
+                cabs.cab_ids[row],
+            ),
+            hour=week_hour_name(starts.week_hours[row]),
+            heading=cabs.headings[row],
+            avoid=query.avoid.areas,
+            choices=choices[row],
         )
+        for row, ((lat, lon), moment) in enumerate(zip(cabs.places.tolist(), cabs.moments, strict=True))
     ]
 
 
-def _runs(rows: list[int], slots: list[int]) -> Iterator[tuple[int, list[int]]]:
-    """The rows, cut into runs of one slot."""
-    for slot, same in groupby(rows, slots.__getitem__):
-        run = list(same)
-        yield from ((slot, run[part]) for part in batches(len(run), _STARTS_AT_ONCE))
+def _probability(route: Route) -> tuple[float, float]:
+    """The best estimate of a route's probability, and the least that is not poor."""
+    streets = route.street_pickup_probability
+    return (route.pickup_probability, POOR_AT_STOPS) if streets is None else (streets, POOR)
 
 
-def legs_of(city: City, recommendation: Recommendation, route: Route) -> list[Leg]:
+def _routes(
+    asked: HourlyQuery, spots: Spots, fleet: Fleet | None, times_s: list[float]
+) -> list[tuple[float, tuple[Route, ...]]]:
+    """For each start, the cost of its nearest point, and its routes."""
+    query, costs = asked.query, asked.trees.costs_from(spots)
+    nearest, edges, fractions = costs.min(axis=1).tolist(), spots.edge.tolist(), spots.fraction.tolist()
+    near = [at for at, cost in enumerate(nearest) if cost < query.limit - query.wait_s]
+    if len(near) < len(nearest):
+        spots, costs = spots.take(np.array(near, np.int64)), costs[near]
+    if fleet:
+        plans = [asked.dispatch(fleet, start, times_s[at]) for at, start in zip(near, costs, strict=True)]
+    else:
+        plans = asked.solve(spots, costs) if near else []
+    driven = [
+        (at, (each, legs))
+        for at, plan in zip(near, plans, strict=True)
+        for each in plan
+        if (legs := itinerary(asked, edges[at], fractions[at], each.solution.stops))
+    ]
+    routes: list[list[Route]] = [[] for _ in nearest]
+    for (at, _), route in zip(driven, describe_routes(asked, [plan for _, plan in driven]), strict=True):
+        routes[at].append(route)
+    return list(zip(nearest, map(tuple, routes), strict=True))
+
+
+def legs_of(city: City, advice: Recommendation, route: Route) -> list[Leg]:
     """The path along the roads to each stop of a route."""
-    trees = trees_of(city, slot_of(recommendation.time), recommendation.objective)
-    stops, start = (
-        [stop.id for stop in route.stops],
-        city.snapper.require(recommendation.lat, recommendation.lon),
+    avoid = parse_avoid(city, advice.avoid)
+    starts = locate_cabs(
+        city, Cabs(np.array([[advice.lat, advice.lon]]), [advice.time], [None], [advice.heading]), avoid
     )
-    paths = [trees.path_from(start.edge.item(), start.fraction.item(), stops[0])]
+    hour, stops = starts.week_hours[0], [stop.id for stop in route.stops]
+    plain = advice.objective == "distance" and not avoid.edges
+    trees = stored_trees(city, hour) if plain else trees_of(city, hour, advice.objective, avoid)
+    paths = [trees.path_from(starts.spots.edge[0].tolist(), starts.spots.fraction[0].tolist(), stops[0])]
     paths += [trees.path_between(*pair) for pair in pairwise(stops)]
-    return [Leg(tuple(path.line(city.network)), tuple(path.streets(city.network))) for path in paths]
+    if not all(paths):
+        raise MsrError(
+            "That route cannot be driven from that start. Give one of the recommendation's own routes."
+        )
+    return [Leg(tuple(path.line(city.network)), tuple(path.streets(city.network))) for path in paths if path]
 
 
-def problem_at(city: City, at: Location, slot: int, options: Options) -> Problem:
+def problem_at(city: City, cab: Cabs, options: Options) -> Problem:
     """The bare problem of one cab."""
-    query = make_query(options, len(city.names))
-    asked = SlotQuery(city, query, slot, find_destination(city, query.to)[0])
-    return Problem.from_rules(asked.rules, asked.trees.from_snaps(city.snapper.require(*at))[0])
+    query = make_query(city, options)
+    starts = locate_cabs(city, cab, query.avoid)
+    if not starts.rows:
+        raise MsrError(CUT_OFF)
+    hour = starts.week_hours[0]
+    costs = trees_of(city, hour, query.cost, query.avoid).costs_from(starts.spots)
+    return Problem.from_rules(HourlyQuery(city, query, hour).rules, costs[0])

@@ -43,7 +43,8 @@ class Assignment(NamedTuple):
 
     cab: int
     solution: Solution
-    rules: Rules
+    rules: Rules | None
+    """`None` for the model's own, from its stored candidates."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -98,6 +99,7 @@ class Fleet:
         speed = self._settings.cruising_mps if request.unit == "m" else 1.0
         rows = []
         for _, solution, rules in assignments:
+            assert rules
             stops = list(solution.stops)
             legs = [request.start[stops[0]], *rules.matrix[stops[:-1], stops[1:]]]
             due_s = request.time_s + np.cumsum(legs) / speed

@@ -1,17 +1,20 @@
 """Put a query to the engine: to the stored candidates, to the search, or to a fleet."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from msr_app.model.city import City, edge_seconds, kept
+from msr_app.recommendation.avoiding import NOTHING, Avoidance
 from msr_app.recommendation.fleet import Assignment, Fleet, Request, searcher_of
 from msr_app.recommendation.query import Query
+from msr_app.recommendation.starts import closed_arcs
 from msr_app.results import Cost
 from msr_core.arrays import Floats
-from msr_core.slots import SLOTS
+from msr_core.slots import WEEK_HOURS
 from routing.engine.problem import ANY, Rules, Solution, Wait, make_rules
-from routing.roads.paths.trees import ShortestPathTrees, toward
+from routing.roads.paths.path import Spots
+from routing.roads.paths.trees import UNREACHABLE, ShortestPathTrees, toward
 
 if TYPE_CHECKING:
     from routing.engine.search.searcher import Searcher
@@ -20,29 +23,43 @@ if TYPE_CHECKING:
 _SHORT_ROUTE_STOPS = 6
 
 
-def trees_of(city: City, slot: int, cost: Cost) -> ShortestPathTrees:
-    """The shortest paths to the points, or for a cost in time the fastest in that slot."""
-    return city.shortest if cost == "distance" else _fastest(city, slot)
+def trees_of(city: City, week_hour: int, cost: Cost, avoid: Avoidance = NOTHING) -> ShortestPathTrees:
+    """The shortest paths to the points, or for a cost in time the fastest, by what is open in that hour."""
+    return _grown(city, None if cost == "distance" else week_hour, closed_arcs(city, week_hour, avoid))
 
 
-# The fastest paths of one slot take as much memory as the model file.
+def _grown(city: City, timed_hour: int | None, closed: frozenset[int]) -> ShortestPathTrees:
+    return city.shortest if timed_hour is None and not closed else _regrown(city, timed_hour, closed)
+
+
+# Each of these takes as much memory as the model file.
 @kept(4)
-def _fastest(city: City, slot: int) -> ShortestPathTrees:
-    return toward(city.network, city.nodes, edge_seconds(city, slot))
+def _regrown(city: City, timed_hour: int | None, closed: frozenset[int]) -> ShortestPathTrees:
+    weights = city.shortest.weights if timed_hour is None else edge_seconds(city, timed_hour)
+    return toward(city.shortest.graph, city.shortest.goals, weights, closed)
 
 
-@kept(SLOTS + 1)
-def _matrix(city: City, slot: int | None) -> Floats:
-    return (city.shortest if slot is None else _fastest(city, slot)).matrix()
+@kept(WEEK_HOURS)
+def stored_trees(city: City, week_hour: int) -> ShortestPathTrees:
+    """The model's own trees, whose paths go round what is closed in that hour."""
+    closed = closed_arcs(city, week_hour)
+    return city.shortest.closing(closed) if closed else city.shortest
 
 
-@kept(64)
-def _rules(
-    city: City, slot: int, cost: Cost, limit: float, stops: tuple[int, int], wait_s: float, last: int | None
-) -> Rules:
-    points, matrix = city.point_set, _matrix(city, None if cost == "distance" else slot)
-    wait = Wait(wait_s, points.waiting.chances(slot, wait_s)) if cost == "wait" else None
-    return make_rules(points.probability[slot], matrix, limit, *stops, last, wait)
+@kept(16)
+def _matrix(city: City, timed_hour: int | None, closed: frozenset[int]) -> Floats:
+    return _grown(city, timed_hour, closed).matrix()
+
+
+@kept(WEEK_HOURS)
+def _rules(city: City, week_hour: int, query: Query, stops: tuple[int, int]) -> Rules:
+    points, closed = city.point_set, closed_arcs(city, week_hour, query.avoid)
+    matrix = _matrix(city, None if query.cost == "distance" else week_hour, closed)
+    wait = (
+        Wait(query.wait_s, points.waiting.chances(week_hour, query.wait_s)) if query.cost == "wait" else None
+    )
+    probability = points.probability[week_hour]
+    return make_rules(probability, matrix, query.limit, *stops, query.destination, wait)
 
 
 def _searcher(city: City, *key: Any) -> "Searcher":
@@ -52,75 +69,54 @@ def _searcher(city: City, *key: Any) -> "Searcher":
 _short_searcher, _long_searcher = kept(64)(_searcher), kept(2)(_searcher)
 
 
-@dataclass(frozen=True, eq=False)
-class SlotQuery:
-    """A query in one time slot of a model."""
+class HourlyQuery:
+    """A query in one hour of the week."""
 
-    city: City
-    query: Query
-    slot: int
-    destination: int | None
-
-    @property
-    def trees(self) -> ShortestPathTrees:
+    def __init__(self, city: City, query: Query, week_hour: int, *, in_fleet: bool = False) -> None:
+        self.city, self.query, self.week_hour = city, query, week_hour
+        stored = city.candidates[week_hour]
+        self.is_stored = (
+            (query.cost, query.min_stops, query.max_stops, query.destination)
+            == ("distance", 1, stored.max_stops, None)
+            and query.limit <= stored.max_limit
+            and not (query.ties or query.each_length or query.avoid.edges or in_fleet)
+        )
+        """Whether the model's offline candidates answer it."""
+        self.trees = (
+            stored_trees(city, week_hour)
+            if self.is_stored
+            else trees_of(city, week_hour, query.cost, query.avoid)
+        )
         """The paths that its routes follow."""
-        return trees_of(self.city, self.slot, self.query.cost)
 
     @property
     def rules(self) -> Rules:
         """The problem, but for its start."""
-        return _rules(self.city, *self._key())
+        return _rules(self.city, self.week_hour, self.query, (self.query.min_stops, self.query.max_stops))
 
     def searcher(self, stops: tuple[int, int] | None = None) -> "Searcher":
         """The exact search, with the tables of earlier queries."""
-        short = (stops[1] if stops else self.query.max_stops) <= _SHORT_ROUTE_STOPS
-        return (_short_searcher if short else _long_searcher)(self.city, *self._key(stops))
+        stops = stops or (self.query.min_stops, self.query.max_stops)
+        searcher = _short_searcher if stops[1] <= _SHORT_ROUTE_STOPS else _long_searcher
+        return searcher(self.city, self.week_hour, self.query, stops)
 
-    def _key(self, stops: tuple[int, int] | None = None) -> tuple[Any, ...]:
-        query = self.query
-        stops = stops or (query.min_stops, query.max_stops)
-        return self.slot, query.cost, query.limit, stops, query.wait_s, self.destination
-
-    def solve(self, starts: Floats, times_s: list[float], fleet: Fleet | None) -> list[list[Assignment]]:
-        """The routes from each start. With a fleet, the starts are taken in turn."""
-        if not len(starts):
-            return []
-        if fleet is not None:
-            plans = [self._dispatch(fleet, *asked) for asked in zip(starts, times_s, strict=True)]
-        else:
-            cabs, rules = range(1, self.query.cabs + 1), self.rules
-            plans = [
-                [Assignment(cab, one, rules) for cab in cabs for one in best] for best in self._best(starts)
-            ]
-        return (
-            [[tied for each in plan for tied in _ties(each)] for plan in plans] if self.query.ties else plans
-        )
-
-    @property
-    def is_stored(self) -> bool:
-        """Whether the model's offline candidates answer it."""
-        query, stored = self.query, self.city.candidates[self.slot]
-        return (
-            (query.cost, query.min_stops, self.destination) == ("distance", 1, None)
-            and query.max_stops == stored.max_stops
-            and query.limit <= stored.max_limit
-            and not (query.ties or query.each_length)
-        )
-
-    def _best(self, starts: Floats) -> list[list[Solution]]:
+    def solve(self, spots: Spots, starts: Floats) -> list[list[Assignment]]:
+        """The routes of cabs that take no account of each other. `starts` are their costs to the points."""
+        query, cabs = self.query, range(1, self.query.cabs + 1)
         if self.is_stored:
-            costs, routes = self.city.candidates[self.slot].best_many(starts, self.query.limit)
-            stops = (tuple(route[: route.index(ANY)] if ANY in route else route) for route in routes.tolist())
-            return [
-                [Solution(cost, route, (route,), True, cost)]
-                for cost, route in zip(costs.tolist(), stops, strict=True)
-            ]
-        searcher, budget_s = self.searcher(), self.query.budget_s
-        if self.query.each_length:
-            return [searcher.per_length(start, budget_s=budget_s()) for start in starts]
-        return [[solution] for solution in searcher.best_many(starts, budget_s=budget_s(len(starts)))]
+            return [[Assignment(cab, best, None) for cab in cabs] for best in self._stored(spots, starts)]
+        searcher = self.searcher()
+        if query.each_length:
+            found = [searcher.per_length(start, budget_s=query.budget_s()) for start in starts]
+        else:
+            found = [[best] for best in searcher.best_many(starts, budget_s=query.budget_s(len(starts)))]
+        return [
+            self._tied([Assignment(cab, one, searcher.rules) for cab in cabs for one in best])
+            for best in found
+        ]
 
-    def _dispatch(self, fleet: Fleet, start: Floats, time_s: float) -> list[Assignment]:
+    def dispatch(self, fleet: Fleet, start: Floats, time_s: float) -> list[Assignment]:
+        """The routes from one start, given the cabs that the fleet sent before."""
         query = self.query
         lengths = range(query.min_stops, query.max_stops + 1)
         alternatives = (self.searcher((n, n)) for n in lengths) if query.each_length else [self.searcher()]
@@ -130,10 +126,40 @@ class SlotQuery:
             cabs=query.cabs,
             strategy=query.strategy,
             unit=query.unit,
-            arrivals_per_s=self.city.point_set.arrivals_per_s[self.slot],
+            arrivals_per_s=self.city.point_set.arrivals_per_s[self.week_hour],
             deadline=time.monotonic() + query.budget_s(query.cabs),
         )
-        return fleet.dispatch(alternatives, request)
+        return self._tied(fleet.dispatch(alternatives, request))
+
+    def _stored(self, spots: Spots, starts: Floats) -> list[Solution]:
+        candidates, limit = self.city.candidates[self.week_hour], self.query.limit
+        if self.trees.closed:
+            return [
+                self._round_closures(*each)
+                for each in zip(*(part.tolist() for part in spots), starts, strict=True)
+            ]
+        if len(starts) == 1:
+            return [candidates.best(starts[0], limit)]
+        costs, routes = candidates.best_many(starts, limit)
+        stops = (tuple(route[: route.index(ANY)] if ANY in route else route) for route in routes.tolist())
+        return [
+            Solution(cost, route, (route,), True, cost)
+            for cost, route in zip(costs.tolist(), stops, strict=True)
+        ]
+
+    def _round_closures(self, edges: list[int], fractions: list[float], start: Floats) -> Solution:
+        """The start's costs are lower bounds. Correct that of the best route until the best has a true one."""
+        corrected = set()
+        while True:
+            best = self.city.candidates[self.week_hour].best(start, self.query.limit)
+            if (source := best.stops[0]) in corrected:
+                return best
+            path = self.trees.path_from(edges, fractions, source)
+            start[source] = path.total(self.trees.weights) if path else UNREACHABLE
+            corrected.add(source)
+
+    def _tied(self, plan: list[Assignment]) -> list[Assignment]:
+        return [tied for each in plan for tied in _ties(each)] if self.query.ties else plan
 
 
 def _ties(assignment: Assignment) -> list[Assignment]:

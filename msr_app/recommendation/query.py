@@ -1,9 +1,13 @@
 """What a driver asks for."""
 
 import time
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import TypedDict
 
+from msr_app.model.city import City
+from msr_app.recommendation.avoiding import Area, Avoidance, parse_avoid
+from msr_app.recommendation.destination import find_destination
 from msr_app.results import Cost, Strategy
 from msr_app.units import (
     Amount,
@@ -41,23 +45,26 @@ class Options(TypedDict, total=False):
     each_length: bool
     ties: bool
     budget: Amount | None
+    avoid: Area | Sequence[Area] | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Query:
-    """`Options`, checked and in metres and seconds."""
+    """`Options`, checked and in metres and seconds. Queries that pose the same problem are equal."""
 
     min_stops: int
     max_stops: int
     cost: Cost
     limit: float
     wait_s: float
-    to: int | str | Location | None
-    cabs: int
-    strategy: Strategy
-    each_length: bool
-    ties: bool
-    deadline: float | None
+    destination: int | None
+    avoid: Avoidance
+    warnings: tuple[str, ...] = field(compare=False)
+    cabs: int = field(compare=False)
+    strategy: Strategy = field(compare=False)
+    each_length: bool = field(compare=False)
+    ties: bool = field(compare=False)
+    deadline: float | None = field(compare=False)
     """When all searching must end, by `time.monotonic`."""
 
     @property
@@ -72,8 +79,9 @@ class Query:
         return max(self.deadline - time.monotonic(), LEAST_BUDGET_S)
 
 
-def make_query(options: Options, points: int, *, in_fleet: bool = False) -> Query:
-    """Check a driver's options against a model with so many points, and fill in the defaults."""
+def make_query(city: City, options: Options, *, in_fleet: bool = False) -> Query:
+    """Check a driver's options against a model, and fill in the defaults."""
+    points = len(city.names)
     if unknown := options.keys() - Options.__annotations__.keys():
         raise WrongTypeError(
             f"Unknown option {min(unknown)!r}; there are {', '.join(Options.__annotations__)}."
@@ -94,14 +102,16 @@ def make_query(options: Options, points: int, *, in_fleet: bool = False) -> Quer
             ".",
         )
     limit, wait_s = _limit_and_wait(cost, options.get("limit"), options.get("wait"))
-    budget = options.get("budget")
+    budget, (destination, warnings) = options.get("budget"), find_destination(city, options.get("to"))
     return Query(
         min_stops=min_stops,
         max_stops=min(max_stops, points),
         cost=cost,
         limit=limit,
         wait_s=wait_s,
-        to=options.get("to"),
+        destination=destination,
+        avoid=parse_avoid(city, options.get("avoid")),
+        warnings=warnings,
         cabs=int(cabs),
         strategy=strategy,
         each_length=options.get("each_length", False),

@@ -1,58 +1,126 @@
 """Dress the engine's solutions as routes: names, legs and probabilities."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
+from typing import NamedTuple
 
-from msr_app.model.city import City, edge_seconds, kept
+import numpy as np
+
+from msr_app.model.city import City, edge_hazard, edge_seconds, kept
 from msr_app.recommendation.fleet import Assignment
-from msr_app.recommendation.problems import SlotQuery, trees_of
+from msr_app.recommendation.problems import HourlyQuery
 from msr_app.recommendation.results import Route, Stop
-from msr_app.results import Cost
-from routing.roads.paths.trees import Path
+from msr_core.arrays import starts_of
+from msr_core.slots import SLOT_OF_WEEK_HOUR
+from routing.cruising.scoring import Walks, score_walks
+from routing.roads.paths.path import Path
+from routing.roads.paths.trees import ShortestPathTrees
 
 
-def describe_route(asked: SlotQuery, edge: int, fraction: float, assignment: Assignment) -> Route:
-    """The route of a cab that starts at a spot on an edge."""
-    city, query, (cab, solution, rules) = asked.city, asked.query, assignment
-    first = _stop(
-        city, asked.slot, solution.stops[0], asked.trees.path_from(edge, fraction, solution.stops[0])
+class Itinerary(NamedTuple):
+    """Stops, and the parts of edges that lead through them."""
+
+    stops: tuple[Stop, ...]
+    edges: list[int]
+    shares: list[float]
+
+
+def itinerary(
+    asked: HourlyQuery, edges: Sequence[int], fractions: Sequence[float], points: tuple[int, ...]
+) -> Itinerary | None:
+    """From either of a cab's spots through some points, or `None` where one of them is cut off."""
+    city, week_hour, first = asked.city, asked.week_hour, asked.trees.path_from(edges, fractions, points[0])
+    later = (
+        _stored_legs(city, asked.trees, week_hour, points)
+        if asked.is_stored
+        else _legs(city, asked.trees, week_hour, points)
     )
-    stops = (first, *_later_stops(city, asked.slot, query.cost, solution.stops))
-    if query.strategy == "coordinated":
-        stops = tuple(replace(stop, probability=float(rules.probabilities[stop.id])) for stop in stops)
-    waiting = float(rules.wait_probabilities[solution.stops[-1]])
-    spent = sum([stop.leg_m for stop in stops] if query.unit == "m" else [stop.leg_s for stop in stops])
-    return Route(
-        cost=solution.cost,
-        unit=query.unit,
-        pickup_probability=1 - math.prod([1 - stop.probability for stop in stops]) * (1 - waiting),
-        optimal=solution.optimal,
-        lower_bound=solution.lower_bound,
-        within_limit=spent + query.wait_s <= query.limit,
-        cab=cab,
-        wait_s=query.wait_s,
-        wait_probability=waiting,
-        stops=stops,
-    )
+    if not (first and later):
+        return None
+    stops = (_stop(city, week_hour, points[0], first), *later.stops)
+    return Itinerary(stops, first.edges + later.edges, first.shares + later.shares)
 
 
-# Routes from different starts share most of their later stops.
-@kept(20_000)
-def _later_stops(city: City, slot: int, cost: Cost, stops: tuple[int, ...]) -> tuple[Stop, ...]:
-    trees = trees_of(city, slot, cost)
-    return tuple(_stop(city, slot, at, trees.path_between(before, at)) for before, at in pairwise(stops))
+def _legs(city: City, trees: ShortestPathTrees, week_hour: int, points: tuple[int, ...]) -> Itinerary | None:
+    stops, edges, shares = [], [], []
+    for before, point in pairwise(points):
+        if not (path := trees.path_between(before, point)):
+            return None
+        stops.append(_stop(city, week_hour, point, path))
+        edges += path.edges
+        shares += path.shares
+    return Itinerary(tuple(stops), edges, shares)
 
 
-def _stop(city: City, slot: int, point: int, path: Path) -> Stop:
+# Routes from different starts share most of their later stops. Other trees than the model's own must not be held.
+_stored_legs = kept(10_000)(_legs)
+
+
+def _stop(city: City, week_hour: int, point: int, path: Path) -> Stop:
     points = city.point_set
     return Stop(
         point,
         city.names[point],
         points.discs.lat.item(point),
         points.discs.lon.item(point),
-        points.probability.item(slot, point),
+        points.probability.item(week_hour, point),
         path.total(city.network.length_m),
-        path.total(edge_seconds(city, slot)),
-        points.fallback(slot, point),
+        path.total(edge_seconds(city, week_hour)),
+        points.fallback(SLOT_OF_WEEK_HOUR.item(week_hour), point),
+    )
+
+
+def walks_of(itineraries: Sequence[Itinerary]) -> Walks:
+    """Their parts of edges, in the form that is scored."""
+    first = starts_of(np.array([len(each.edges) for each in itineraries], np.int64))
+    edges = np.fromiter(chain.from_iterable([each.edges for each in itineraries]), np.int64, first[-1])
+    return Walks(
+        edges,
+        np.fromiter(chain.from_iterable([each.shares for each in itineraries]), float, first[-1]),
+        first,
+    )
+
+
+def describe_routes(asked: HourlyQuery, plans: Sequence[tuple[Assignment, Itinerary]]) -> list[Route]:
+    """The routes, with their estimates along the streets, which are worked out for all of them at once."""
+    hazard, query = edge_hazard(asked.city, asked.week_hour), asked.query
+    if hazard is None or not plans:
+        return [_route(asked, *plan, None) for plan in plans]
+    scores = score_walks(walks_of([each for _, each in plans]), hazard, asked.trees.weights, query.limit)
+    estimates = zip(scores.cost.tolist(), scores.probability.tolist(), strict=True)
+    return [_route(asked, *plan, estimate) for plan, estimate in zip(plans, estimates, strict=True)]
+
+
+def _route(
+    asked: HourlyQuery, assignment: Assignment, driven: Itinerary, streets: tuple[float, float] | None
+) -> Route:
+    query, (cab, solution, rules), stops = asked.query, assignment, driven.stops
+    if rules and query.strategy == "coordinated":
+        stops = tuple(replace(stop, probability=float(rules.probabilities[stop.id])) for stop in stops)
+    waiting = float(rules.wait_probabilities[solution.stops[-1]]) if rules else 0.0
+    spent = query.wait_s + sum(
+        [stop.leg_m for stop in stops] if query.unit == "m" else [stop.leg_s for stop in stops]
+    )
+    street_cost = street_probability = None
+    if streets:
+        waited = (1 - streets[1]) * waiting
+        # The last digits depend on which other routes were scored with this one.
+        street_cost = round(streets[0] - waited * max(query.limit - spent, 0), 2)
+        street_probability = round(streets[1] + waited, 5)
+    return Route(
+        cost=solution.cost,
+        unit=query.unit,
+        pickup_probability=1 - math.prod([1 - stop.probability for stop in stops]) * (1 - waiting),
+        optimal=solution.optimal,
+        lower_bound=solution.lower_bound,
+        # The engine adds up legs that are stored in single precision.
+        within_limit=spent <= query.limit * (1 + 1e-6),
+        cab=cab,
+        wait_s=query.wait_s,
+        wait_probability=waiting,
+        stops=stops,
+        street_cost=street_cost,
+        street_pickup_probability=street_probability,
     )

@@ -3,12 +3,12 @@
 from msr_app.model.city import City, kept
 from msr_app.recommendation.query import Query
 from msr_app.recommendation.results import Route
-from msr_app.units import format_cost, format_metres
+from msr_app.recommendation.starts import CUT_OFF
+from msr_app.units import format_cost
 from msr_core.slots import SLOTS, slot_name
+from routing.roads.paths.trees import UNREACHABLE
 
 ESTIMATED = "The chances are estimated from trip records, which show no vacant driving."
-# Beyond GPS error and the depth of a city block.
-_NOTABLE_SNAP_M = 200.0
 
 
 @kept(SLOTS)
@@ -23,16 +23,17 @@ def slot_cautions(city: City, slot: int) -> tuple[str, ...]:
     )
 
 
-def route_cautions(
-    query: Query, routes: tuple[Route, ...], nearest: float, moved_m: float
-) -> tuple[str, ...]:
-    """The warnings for one start, which is `moved_m` from a street and `nearest` from a point."""
+def route_warnings(query: Query, routes: tuple[Route, ...], nearest: float) -> tuple[str, ...]:
+    """The warnings for the routes of one start, from which the nearest point costs `nearest`."""
     found = []
-    if moved_m > _NOTABLE_SNAP_M:
+    if nearest >= UNREACHABLE / 2:
+        found.append(CUT_OFF)
+    elif not routes and nearest < query.limit - query.wait_s:
         found.append(
-            f"The location is {format_metres(moved_m)} from the nearest street, where the route starts."
+            "What is to be avoided, or is closed at this hour, cuts the cab off from the stops that were asked "
+            "for. Avoid less, or ask for fewer stops or another destination."
         )
-    if not routes:
+    elif not routes:
         less = " less the wait" if query.wait_s else ""
         found.append(
             f"No pick-up point is within the limit of {format_cost(query.limit, query.unit)}{less}: "

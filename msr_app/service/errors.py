@@ -34,11 +34,13 @@ def from_query(kind: type[Asked], request: Request) -> Asked:
     if len(query) > _LONGEST_QUERY:
         raise HTTPException(414, f"The query is longer than {_LONGEST_QUERY:,} bytes. Shorten it.")
     pairs = parse_qsl(query.decode(errors="replace"), keep_blank_values=True)
-    values = dict(pairs)
+    avoid = [value for name, value in pairs if name == "avoid"]
+    pairs = [pair for pair in pairs if pair[0] != "avoid"]
+    values: dict[str, Any] = dict(pairs)
     if len(values) < len(pairs):
         doubled = Counter(name for name, _ in pairs).most_common(1)[0][0]
         raise MsrError(f"{doubled!r} is given more than once. Give it once, or POST a batch.")
-    return _validated(kind, values)
+    return _validated(kind, values | {"avoid": avoid} if avoid else values)
 
 
 async def from_body(kind: type[Asked], request: Request, most_bytes: int) -> Asked:

@@ -13,6 +13,7 @@ from msr_app.api import Model
 from msr_app.geocoding.place import Place
 from msr_app.output.exports.formats import export_points, export_routes
 from msr_app.output.maps.routes import route_layers
+from msr_app.recommendation.avoiding import parse_avoid
 from msr_app.recommendation.fleet import Fleet
 from msr_app.recommendation.problems import trees_of
 from msr_app.recommendation.results import Recommendation
@@ -21,7 +22,7 @@ from msr_app.service.requests import MapRequest, PointsRequest, RouteRequest, Ro
 from msr_app.service.settings import ServiceSettings
 from msr_app.units import parse_location
 from msr_core.errors import MsrError
-from msr_core.slots import SLOTS, slot_of
+from msr_core.slots import WEEK_HOURS, slot_of, week_hour_of
 
 
 class Handlers:
@@ -30,20 +31,20 @@ class Handlers:
     def __init__(self, model: Model, settings: ServiceSettings) -> None:
         self._model, self._settings = model, settings
         self._fleet, self._fleet_lock = Fleet(), FairLock(settings.turn_s)
-        self._tabulating = [threading.Lock() for _ in range(SLOTS)]
+        self._tabulating = [threading.Lock() for _ in range(WEEK_HOURS)]
         self._warm_up()
 
     def _warm_up(self) -> None:
         """Compile or load every kernel now, so that no request spends its budget on that."""
         model = self._model
-        at = float(model.network.lat[model.nodes[0]]), float(model.network.lon[model.nodes[0]])
+        at = model.shortest.goals.place(model.network, 0)
         model.recommend(at, cost="wait", cabs=2, stops=(1, 2))
 
     def at_once(self, asked: RouteRequest) -> bytes | None:
         """The answer to the default query, or `None` where the request needs more."""
         if asked.at is None or not asked.is_default(self._settings):
             return None
-        return orjson.dumps(self._model.recommend(asked.at, asked.time))
+        return orjson.dumps(self._model.recommend(asked.at, asked.time, heading=asked.heading))
 
     def recommend(self, asked: RouteRequest, place: Place | None) -> bytes:
         """What `msr recommend` would write. `place` is what the request's address means."""
@@ -80,15 +81,24 @@ class Handlers:
         ]
         cab_ids = [row.cab_id for row in rows] or None
         options = asked.options(self._settings, moments)
-        for slot in {slot_of(each) for each in moments}:
+        # A client must not make the service read its files.
+        avoid = parse_avoid(model, asked.avoid, files=False)
+        options["avoid"] = avoid.areas
+        headings = [asked.heading if row.heading is None else row.heading for row in rows] or asked.heading
+        for hour in {week_hour_of(each) for each in moments} if asked.cost != "distance" else ():
             # As the hour turns, many requests need its fastest ways at once, and one finds them for all.
-            with nullcontext() if asked.cost == "distance" else self._tabulating[slot]:
-                trees_of(model, slot, asked.cost)
+            with self._tabulating[hour]:
+                trees_of(model, hour, asked.cost, avoid)
         strategy = options["strategy"]
         shares = remembered and (strategy != "independent" if strategy else asked.cabs > 1)
         with self._fleet_lock.take() if shares else nullcontext():
             return model.recommend_many(
-                locations, moments, cab_ids=cab_ids, fleet=self._fleet if shares else None, **options
+                locations,
+                moments,
+                headings=headings,
+                cab_ids=cab_ids,
+                fleet=self._fleet if shares else None,
+                **options,
             )
 
     def _time_of(self, row: Row, index: int) -> datetime | None:

@@ -1,7 +1,7 @@
 """What a client may ask: the options of `msr recommend`, within the service's caps."""
 
 from datetime import datetime
-from typing import Annotated, Literal, cast
+from typing import Annotated, Any, Literal, cast
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, StrictFloat, StrictInt
 
@@ -14,6 +14,7 @@ from msr_core.slots import SLOTS, slot_of
 
 Degrees = Annotated[FiniteFloat, Field(strict=True)]
 Pair = tuple[Degrees, Degrees]
+Area = str | tuple[Degrees, Degrees, Degrees] | dict[str, Any]
 Time = Annotated[
     str | None, Field(description="Such as 2008-06-04T18:30; local unless it has an offset. Default: now.")
 ]
@@ -39,6 +40,8 @@ class Row(_Strict):
     time: Time = None
     cab_id: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)] | None = None
     """Echoed in the answer."""
+    heading: FiniteFloat | None = None
+    """The way that the cab faces, in degrees clockwise from north."""
 
 
 class RouteRequest(_Strict):
@@ -51,6 +54,10 @@ class RouteRequest(_Strict):
     batch: Annotated[list[Row], Field(min_length=1)] | None = None
     """Many locations. The answer is a list in the same order."""
     time: Time = None
+    heading: FiniteFloat | None = None
+    """The way that the cab faces, in degrees clockwise from north."""
+    avoid: Area | list[Area] | None = None
+    """A street's name, a circle LAT,LON,RADIUS, or in a POST GeoJSON. Give it again, or as a list, for more."""
     stops: str | StrictInt | tuple[StrictInt, StrictInt] | None = None
     """Such as 3-5, or 4. Default: 1-5."""
     cost: Cost = "distance"
@@ -112,5 +119,5 @@ class MapRequest(RouteRequest):
     slot: Annotated[int, Field(ge=0, lt=SLOTS)] | None = None
 
 
-_PLAIN = {"at", "time", "strategy"}
+_PLAIN = {"at", "time", "heading", "strategy"}
 _DEFAULTS = {name: field.default for name, field in RouteRequest.model_fields.items()}

@@ -23,26 +23,26 @@ from msr_app.model.settings import (
     BuildSettings,
     Clusterer,
 )
-from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_MAX_STOPS
+from msr_app.training.block_rates import BlockCounter
 from msr_app.training.drivers import best_drivers as rank_drivers
-from msr_app.training.driving import observed_driving
+from msr_app.training.driving import summarise_driving
 from msr_app.training.ingesting import Cleaning, Inputs, Reading, ReadingKeywords, input_settings, opened
-from msr_app.training.kerbs import Kerbs
 from msr_app.training.learning import Learner
 from msr_app.training.maps import LoadedMap, check_map, load_map
+from msr_app.training.offline import goals_of, hourly_candidates, names_of
 from msr_app.training.selection import PartitionRunner, Selection, Span
-from msr_app.training.sweeps import overview_of
+from msr_app.training.sweeps import Overview, overview_of
 from msr_app.units import check_choice, parse_metres
 from msr_app.version import VERSION
 from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress, silent
-from msr_core.threads import local_workers
-from routing.engine.search.offline import grow_candidates
+from routing.roads.blocks import blocks_of
 from routing.roads.io.reading import MapSource
-from routing.roads.locate.naming import name_nodes
+from routing.roads.locate.anchoring import Anchoring, AnchorSettings
 from routing.roads.locate.snapping import Snapper
+from routing.roads.matching.matcher import Matcher
+from routing.roads.paths.graph import RoutingGraph
 from routing.roads.paths.trees import toward
-from routing.roads.travel_times.fitting import fit_speeds
 
 
 def build(
@@ -58,6 +58,7 @@ def build(
     since: str | date | None = None,
     until: str | date | None = None,
     best_drivers: float | None = None,
+    holdout: float | None = None,
     reading: Reading = None,
     cleaning: Cleaning = None,
     settings: BuildSettings | None = None,
@@ -65,10 +66,40 @@ def build(
     progress: Progress = silent,
     **keywords: Unpack[ReadingKeywords],
 ) -> Model:
-    """Build a model from raw files, an ingest folder or a DataFrame, and save it if there is an `output`.
+    """Build a model of a city from taxi data and a map.
 
-    The arguments are the flags of `msr build`; `since` is `--from`. With neither `roads` nor `place`, the
-    streets around the pick-ups are downloaded.
+    Args:
+        inputs: A path or a list of paths (files, folders, archives, globs), an ingest folder, a `Dataset` or
+            a DataFrame.
+        output: Save the model in this file too.
+        roads: A GraphML, OSM XML or PBF file, or an osmnx graph. With neither this nor `place`, the streets
+            around the pick-ups are downloaded.
+        place: Download the streets of this place, such as "Porto, Portugal".
+        points: The most pick-up points, up to 2,000.
+        radius: Of a point's disc: metres, or text such as "150m".
+        clusterer: "density" for busy corners, or "kmeans" for the paper's centres.
+        hours: Learn from these hours of the day alone, such as "7-10,22-2".
+        since: The first local day to learn from.
+        until: The last one.
+        best_drivers: Learn from this share of the cabs alone: those that drive the least empty per fare.
+        holdout: Leave out this share of the cabs, for `evaluate` to score on where there is only one day.
+        reading: How to read the input: `ReadOptions`, or a dict of its fields.
+        cleaning: The thresholds of cleaning: `CleaningSettings`, or a dict.
+        settings: The thresholds of the model.
+        scheduler: The address of a Dask scheduler whose workers see the same files.
+        progress: Called with a step's name, the units done and the units in all.
+        **keywords: Any field of `ReadOptions`, such as `tz` or `columns`. It overrides that of `reading`.
+
+    Returns:
+        The model. Its `info.warnings` says what to look into.
+
+    Raises:
+        MsrError: If the data or the map cannot be read or do not fit together, or an argument is wrong.
+
+    Examples:
+        >>> model = build("sample_data/fleet.csv.gz", roads="sample_data/town.osm", until="2025-06-15")
+        >>> model.info.days[-1]
+        '2025-06-15'
     """
     reading, cleaning = input_settings(reading, cleaning, keywords)
     settings, span = settings or BuildSettings(), Span.parse(since, until, hours)
@@ -85,7 +116,10 @@ def build(
             inputs, reading=reading, cleaning=cleaning, workers=workers, scratch=scratch, progress=progress
         ) as dataset,
     ):
-        runner, selection = PartitionRunner(workers, progress), Selection.of(dataset, dataset.tz, span)
+        runner, selection = (
+            PartitionRunner(workers, progress),
+            Selection.of(dataset, dataset.tz, span).holding_out(holdout),
+        )
         if best_drivers is not None:
             cabs = rank_drivers(runner, selection, best_drivers, settings.driver_min_fares)
             selection = replace(selection, cabs=cabs)
@@ -94,23 +128,9 @@ def build(
             raise selection.nothing_found()
         progress("Downloading the map" if roads is None else "Reading the map", 0, 0)
         streets = load_map(roads, place, overview.demand, settings)
-        learner = Learner(
-            runner=runner,
-            selection=selection,
-            overview=overview,
-            kerbs=Kerbs(streets.network, radius_m),
-            radius_m=radius_m,
-            settings=settings,
-        )
-        point_set, baseline = learner.learn(clusterer, int(points))
-        asked = {
-            "points": int(points),
-            "radius_m": radius_m,
-            "clusterer": clusterer,
-            "best_drivers": best_drivers,
-        }
-        info = _record(learner, point_set, streets, asked | asdict(span))
-        model = _assemble(learner, point_set, baseline, info)
+        asked = {"points": int(points), "radius_m": radius_m, "clusterer": clusterer}
+        asked |= {"best_drivers": best_drivers, "holdout": holdout, **asdict(span)}
+        model = _learn(runner, selection, overview, streets, settings, asked)
     if output is not None:
         model.save(output)
     return model
@@ -133,9 +153,64 @@ def _check_points(points: int, radius_m: float, clusterer: str, best_drivers: fl
         )
 
 
+def _learn(
+    runner: PartitionRunner,
+    selection: Selection,
+    overview: Overview,
+    streets: LoadedMap,
+    settings: BuildSettings,
+    asked: dict[str, Any],
+) -> Model:
+    network, progress, likeness = streets.network, runner.progress, overview.likeness(settings.pooling)
+    matcher = Matcher(network)
+    counter = BlockCounter(network, blocks_of(network), settings.passing, settings.blocks)
+    count = partial(counter.count_for_fit, days=len(overview.days))
+    driving = runner.total(
+        "Matching the driving", summarise_driving, selection, matcher=matcher, settings=settings, count=count
+    )
+    anchoring = Anchoring(network, AnchorSettings(reach_m=max(asked["radius_m"], AnchorSettings.reach_m)))
+    learner = Learner(
+        runner=runner,
+        selection=selection,
+        overview=overview,
+        anchoring=anchoring,
+        driving=driving,
+        likeness=likeness,
+        radius_m=asked["radius_m"],
+        settings=settings,
+    )
+    point_set, baseline = learner.learn(asked["clusterer"], asked["points"])
+    progress("Fitting street rates and travel times", 0, 0)
+    traces = selection.dataset.kind == "traces"
+    block_rates = counter.fit(driving.counts, overview.clock_hours, likeness) if traces else None
+    speeds = driving.speeds(matcher, likeness)
+    progress("Finding the paths between points", 0, 0)
+    graph, snapper = RoutingGraph.of_turns(network, matcher.turns), Snapper(network, grid=matcher.grid)
+    shortest = toward(graph, goals_of(point_set, anchoring, graph), network.length_m)
+    return Model(
+        info=_record(learner, point_set, streets, asked),
+        point_set=point_set,
+        names=names_of(point_set, shortest.goals, snapper.grid),
+        network=network,
+        snapper=snapper,
+        shortest=shortest,
+        speeds=speeds,
+        block_rates=block_rates,
+        candidates=hourly_candidates(point_set, shortest, matcher.turns, progress),
+        cab_keys=overview.cab_keys,
+        baseline=baseline,
+        baseline_goals=goals_of(baseline, anchoring, graph) if baseline else shortest.goals.take(slice(0)),
+    )
+
+
 def _record(learner: Learner, point_set: PointSet, streets: LoadedMap, asked: dict[str, Any]) -> ModelInfo:
     dataset, demand = learner.selection.dataset, learner.overview.demand
-    warnings = [*dataset.report.warnings, *streets.warnings, *learner.warnings]
+    warnings = [
+        *dataset.report.warnings,
+        *streets.warnings,
+        *learner.driving.report.warnings(),
+        *learner.warnings,
+    ]
     if np.median(point_set.hails.sum(axis=0)) < learner.settings.placing.min_pickups:
         warnings.append(
             f"The data is thin: {demand.total:,} pick-ups. The points and their chances are rough; "
@@ -156,41 +231,7 @@ def _record(learner: Learner, point_set: PointSet, streets: LoadedMap, asked: di
         cleaning=dataset.settings,
         ingest=dataset.report.to_dict(),
         warnings=warnings,
-    )
-
-
-def _assemble(learner: Learner, point_set: PointSet, baseline: PointSet | None, info: ModelInfo) -> Model:
-    """Put the points on the streets, and do the engine's offline stage."""
-    progress = learner.runner.progress
-    progress("Finding the ways between points", 0, 0)
-    network, anchored = learner.kerbs.anchor(
-        point_set.discs + baseline.discs if baseline else point_set.discs
-    )
-    nodes, baseline_nodes = np.split(anchored, [len(point_set)])
-    shortest = toward(network, nodes, network.length_m)
-    segments, fares = observed_driving(learner.runner, learner.selection, learner.settings)
-    progress("Fitting travel times", 0, 0)
-    speeds = fit_speeds(network, segments, fares)
-    matrix = shortest.matrix()
-    grow = partial(grow_candidates, matrix=matrix, limit=DEFAULT_LIMIT_M, max_stops=DEFAULT_MAX_STOPS)
-    with local_workers() as threads:
-        candidates = list(
-            threads.map(grow, point_set.probability, progress=progress, step="Growing candidates")
-        )
-    return Model(
-        info=info,
-        point_set=point_set,
-        names=[
-            name or f"Point at {lat:.4f},{lon:.4f}"
-            for name, lat, lon in zip(
-                name_nodes(network, nodes), point_set.discs.lat, point_set.discs.lon, strict=True
-            )
-        ],
-        network=network,
-        snapper=Snapper(network),
-        shortest=shortest,
-        speeds=speeds,
-        candidates=candidates,
-        baseline=baseline,
-        baseline_nodes=baseline_nodes,
+        turns=True,
+        map_report=streets.report,
+        matching=learner.driving.report.to_dict(),
     )

@@ -7,5 +7,16 @@ from sample_data.paths import FLEET, TOWN
 
 
 def demo(*, progress: Progress = silent) -> Model:
-    """Build a model of the simulated town that ships with msr."""
+    """Build a model of the simulated town that ships with msr. It needs no data and no network.
+
+    Args:
+        progress: Called with a step's name, the units done and the units in all.
+
+    Returns:
+        The model.
+
+    Examples:
+        >>> demo().info.roads
+        'town.osm'
+    """
     return build(FLEET, roads=TOWN, progress=progress)

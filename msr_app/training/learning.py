@@ -1,6 +1,7 @@
 """Place the pick-up points and learn their chances."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from clustering.points import PointSet
 from clustering.rates.fitting import fit_estimated, fit_observed
 from msr_app.model.settings import PAPER_POINTS, BuildSettings, Clusterer
 from msr_app.training import sweeps
-from msr_app.training.kerbs import Kerbs
+from msr_app.training.driving import DrivingSummary
 from msr_app.training.selection import PartitionRunner, Selection
-from msr_core.arrays import Bools
+from msr_core.arrays import Bools, Floats
 from msr_core.errors import MsrError, Option, Part
+from routing.roads.locate.anchoring import Anchoring
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,7 +28,9 @@ class Learner:
     runner: PartitionRunner
     selection: Selection
     overview: sweeps.Overview
-    kerbs: Kerbs
+    anchoring: Anchoring
+    driving: DrivingSummary[Any]
+    likeness: Floats
     radius_m: float
     settings: BuildSettings
     warnings: list[str] = field(default_factory=list)
@@ -35,7 +39,7 @@ class Learner:
     def learn(self, clusterer: Clusterer, count: int) -> tuple[PointSet, PointSet | None]:
         """The points, busiest first, and the paper's k-means centres to compare them with."""
         demand = self.overview.demand
-        on_map = self.kerbs.on_map(demand.lat, demand.lon)
+        on_map = self.anchoring.on_map(demand.lat, demand.lon)
         if not on_map.any():
             raise self._wrong_map()
         inside = demand.where(on_map)
@@ -43,7 +47,7 @@ class Learner:
             sites = self._centres(inside, count)
         else:
             sites = density_peaks(inside, count, self.radius_m, self.settings.placing)[0]
-            sites = sites.take(self.kerbs.on_map(sites.lat, sites.lon))
+            sites = sites.take(self.anchoring.on_map(sites.lat, sites.lon))
         centres = self._centres(inside, PAPER_POINTS)
         both = sites + centres
         found = self._survey(both)
@@ -74,7 +78,7 @@ class Learner:
             centres.lon.copy(),
             centres.plane.project(demand.lat, demand.lon),
         )
-        for stray in np.flatnonzero(~self.kerbs.on_map(lat, lon)):
+        for stray in np.flatnonzero(~self.anchoring.on_map(lat, lon)):
             nearest = np.linalg.norm(cells - centres.xy[stray], axis=1).argmin()
             lat[stray], lon[stray] = demand.lat[nearest], demand.lon[nearest]
         return Discs(lat, lon, self.radius_m)
@@ -140,7 +144,7 @@ class Learner:
     def _wrong_map(self) -> MsrError:
         demand = self.overview.demand
         lat, lon = float(np.median(demand.lat)), float(np.median(demand.lon))
-        west, south, east, north = self.kerbs.network.bounds
+        west, south, east, north = self.anchoring.network.bounds
         swapped = south <= lon <= north and west <= lat <= east
         fix: tuple[Part, ...] = (
             "Give a map of that city as ",

@@ -10,10 +10,11 @@ from clustering.passes.counts import Counts, count_passes
 from clustering.passes.from_trips import Ends, count_ends
 from clustering.placement.demand import Demand
 from clustering.placement.screening import Survey, survey
-from clustering.settings import PassSettings, SupplySettings
-from msr_app.training.selection import Selection
+from clustering.rates.likeness import WeeklyDemand, likeness_of
+from clustering.settings import PassSettings, PoolingSettings, SupplySettings
+from msr_app.training.selection import Selection, keys_of_rows
 from msr_core.arrays import Bools, Floats, Ints
-from msr_core.slots import HOURS, SLOTS, day_of, slots_of
+from msr_core.slots import HOURS, SLOTS, WEEK_HOURS, day_of, slots_of, week_hours_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +23,16 @@ class Overview:
 
     demand: Demand
     clock_hours: Ints
+    weekly: WeeklyDemand
+    cab_keys: Ints
 
     def __add__(self, other: "Overview") -> "Overview":
-        return Overview(self.demand + other.demand, np.union1d(self.clock_hours, other.clock_hours))
+        return Overview(
+            self.demand + other.demand,
+            np.union1d(self.clock_hours, other.clock_hours),
+            self.weekly + other.weekly,
+            np.union1d(self.cab_keys, other.cab_keys),
+        )
 
     @property
     def day_numbers(self) -> Ints:
@@ -41,11 +49,22 @@ class Overview:
         """The hours of data in each slot."""
         return np.bincount(slots_of(self.clock_hours), minlength=SLOTS).astype(np.float64)
 
+    def likeness(self, settings: PoolingSettings) -> Floats:
+        """How much each hour of the week says about each other."""
+        seen = np.bincount(week_hours_of(self.clock_hours), minlength=WEEK_HOURS).astype(np.float64)
+        return likeness_of(self.weekly, seen, settings)
+
 
 def overview_of(selection: Selection, partition: int) -> Overview:
     """Gather the pick-ups."""
     pickups = selection.pickups(partition)
-    return Overview(Demand.of(pickups["lat"], pickups["lon"]), np.unique(pickups["clock_hour"].to_numpy()))
+    lat, lon, hours = (pickups[name].to_numpy() for name in ("lat", "lon", "clock_hour"))
+    return Overview(
+        Demand.of(lat, lon),
+        np.unique(hours),
+        WeeklyDemand.of(lat, lon, week_hours_of(hours)),
+        np.unique(keys_of_rows(pickups["cab"].dropna())),
+    )
 
 
 def survey_of(selection: Selection, partition: int, sites: Discs, settings: PassSettings) -> Survey:

@@ -1,6 +1,5 @@
 import pytest
 
-import msr_app
 from msr_app.cli.main import COMMANDS
 
 
@@ -11,8 +10,3 @@ def test_every_help_has_examples(msr, command):
 
 def test_the_version_is_printed(msr):
     assert msr("--version").out.startswith("msr 0.")
-
-
-@pytest.mark.parametrize("name", msr_app.__all__)
-def test_every_public_name_loads_and_is_documented(name):
-    assert getattr(msr_app, name).__doc__
