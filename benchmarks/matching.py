@@ -1,8 +1,12 @@
 """The map matcher beside fastmm, a hidden Markov matcher in C++: speed on one core, and accuracy."""
 
+import os
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
+from pathlib import Path
 
 import fastmm
 import numpy as np
@@ -56,11 +60,25 @@ class Ours:
         return [path.edge[start:end] for start, end in pairwise([0, *ends])]
 
 
+@contextmanager
+def without_log() -> Iterator[None]:
+    """fastmm logs to standard output from C++, and has no switch for it."""
+    shown = os.dup(1)
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(shown, 1)
+        os.close(shown)
+
+
 class Peer:
     """fastmm. Only its own `match` is timed, not making its input or reading its result."""
 
     name = "fastmm"
 
+    @without_log()
     def __init__(self, network: RoadNetwork) -> None:
         flat, self.roads, self.seconds = Flat(network), fastmm.Network(), 0.0
         self.plane, points = flat.plane, list(zip(*flat.points, strict=True))
