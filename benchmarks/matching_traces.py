@@ -20,7 +20,8 @@ from routing.roads.turns import turn_graph
 from sample_data.street_hails import simulate_street_hails
 
 INTERVAL_S = 60
-NOISE_M = 10.0
+# Among tall buildings, some fixes are far worse than the rest.
+NOISE_M, BAD_NOISE_M, BAD_SHARE = 10.0, 30.0, 0.2
 NEAR_M = 30.0
 
 
@@ -89,7 +90,8 @@ def simulated_drives(network: RoadNetwork, pickups: pd.DataFrame, count: int, se
         clock = np.cumsum(pace * np.hypot(np.diff(x, prepend=x[0]), np.diff(y, prepend=y[0])))
         seconds = np.append(np.arange(0, clock[-1], INTERVAL_S), clock[-1])
         xy = np.column_stack([np.interp(seconds, clock, axis) for axis in (x, y)])
-        traces.append(Trace(*flat.plane.locate(xy + random.normal(0, NOISE_M, xy.shape)), seconds, path))
+        noise_m = np.where(random.random((len(xy), 1)) < BAD_SHARE, BAD_NOISE_M, NOISE_M)
+        traces.append(Trace(*flat.plane.locate(random.normal(xy, noise_m)), seconds, path))
     return traces
 
 

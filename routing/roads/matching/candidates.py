@@ -30,10 +30,9 @@ class PieceIndex(NamedTuple):
     cells: Ints
     starts: Ints
     pieces: Records
-    near_m: float
     reach_m: float
-    usual_price: float
     price_per_m2: float
+    tail_per_m2: float
 
 
 def piece_index(grid: Grid, settings: MatchSettings) -> PieceIndex:
@@ -57,39 +56,33 @@ def piece_index(grid: Grid, settings: MatchSettings) -> PieceIndex:
         grid.cells,
         grid.starts,
         np.asarray(np.rec.fromarrays(columns, dtype=_PIECE)),
-        float(min(settings.near_m, settings.reach_m)),
         float(settings.reach_m),
-        float(settings.error_price_m),
         settings.error_price_m / settings.error_m**2,
+        1 / settings.tail_m**2,
     )
 
 
 @subroutine
 def find_candidates(index: PieceIndex, x: float, y: float, candidates: Records, of_edge: Ints) -> int:
     """Fill in the first of `candidates`, note each one's position in `of_edge`, and count them."""
-    count, least = 0, np.inf
-    for radius_m in (index.near_m, index.reach_m):
-        west, east = max(_cell(x - radius_m), 0), min(_cell(x + radius_m), COLUMNS - 1)
-        for row in range(_cell(y - radius_m), _cell(y + radius_m) + 1):
-            first = last = _first_at_least(index.cells, row * COLUMNS + west)
-            while last < len(index.cells) and index.cells[last] <= row * COLUMNS + east:
-                last += 1
-            for entry in range(index.starts[first], index.starts[last]):
-                piece = index.pieces[np.uint32(entry)]
-                off_x, off_y = x - piece.x, y - piece.y
-                along = min(max((off_x * piece.east + off_y * piece.north) * piece.per_m2, 0.0), 1.0)
-                squared = (off_x - along * piece.east) ** 2 + (off_y - along * piece.north) ** 2
-                if squared > radius_m**2:
-                    continue
-                share, price = (
-                    min(piece.before + along * piece.span, 1.0),
-                    squared * index.price_per_m2 + piece.price,
-                )
-                count, least = _offer(candidates, of_edge, count, piece.edge, share, price), min(least, price)
-                if piece.twin >= 0:
-                    count = _offer(candidates, of_edge, count, piece.twin, 1 - share, price)
-        if least <= index.usual_price:
-            break
+    count, reach_m = 0, index.reach_m
+    west, east = max(_cell(x - reach_m), 0), min(_cell(x + reach_m), COLUMNS - 1)
+    for row in range(_cell(y - reach_m), _cell(y + reach_m) + 1):
+        first = last = _first_at_least(index.cells, row * COLUMNS + west)
+        while last < len(index.cells) and index.cells[last] <= row * COLUMNS + east:
+            last += 1
+        for entry in range(index.starts[first], index.starts[last]):
+            piece = index.pieces[np.uint32(entry)]
+            off_x, off_y = x - piece.x, y - piece.y
+            along = min(max((off_x * piece.east + off_y * piece.north) * piece.per_m2, 0.0), 1.0)
+            squared = (off_x - along * piece.east) ** 2 + (off_y - along * piece.north) ** 2
+            if squared > reach_m**2:
+                continue
+            share = min(piece.before + along * piece.span, 1.0)
+            price = piece.price + squared * index.price_per_m2 / np.sqrt(1 + squared * index.tail_per_m2)
+            count = _offer(candidates, of_edge, count, piece.edge, share, price)
+            if piece.twin >= 0:
+                count = _offer(candidates, of_edge, count, piece.twin, 1 - share, price)
     return count
 
 

@@ -10,11 +10,11 @@ class MatchSettings:
     error_m: float = 20.0
     """The usual distance from a fix to the road that the cab was on."""
     error_price_m: float = 50.0
-    """The price of a fix that far from its road. It grows with the square of the distance."""
+    """The price of a fix grows with the square of its distance from the road, at this much for `error_m`."""
+    tail_m: float = 30.0
+    """Beyond about this distance it grows only in proportion: among tall buildings, large errors are common."""
     reach_m: float = 70.0
     """A fix farther than this from every road is off the map."""
-    near_m: float = 45.0
-    """Roads farther than this are not looked at, if there is a street within `error_m`."""
     standing_m: float = 20.0
     """Consecutive fixes this near to their mean are one position: a cab that stands, and its jitter."""
     tertiary_factor: float = 1.05

@@ -65,6 +65,15 @@ def test_a_fix_at_a_corner_stays_off_the_side_street(sketch):
     ]
 
 
+def test_one_bad_fix_does_not_send_a_cab_round_an_alley_but_several_do(sketch):
+    sketch.grid().way((400, 600), (400, 660), (280, 660), (200, 600), oneway="yes", name="Alley")
+    network = sketch.network()
+    matcher = Matcher(network)
+    assert streets(network, match(sketch, matcher, [(50, 600), (330, 658), (750, 600)])) == ["Row 3"]
+    round_it = [(50, 600), (370, 658), (330, 658), (290, 658), (750, 600)]
+    assert streets(network, match(sketch, matcher, round_it)) == ["Row 3", "Alley", "Row 3"]
+
+
 def test_a_service_road_is_taken_only_where_no_street_is_near(sketch):
     sketch.grid().way((200, 600), (210, 625), (390, 625), (400, 600), highway="service", name="Forecourt")
     network = sketch.way((800, 600), (1100, 600), highway="service", name="Yard").network()
