@@ -31,9 +31,9 @@ if TYPE_CHECKING:
     from msr_app.output.maps.page import render_map as render_map
     from msr_app.recommendation.fleet import Fleet as Fleet
     from msr_app.recommendation.fleet import FleetSettings as FleetSettings
+    from msr_app.recommendation.points import Point as Point
     from msr_app.recommendation.results import Choice as Choice
     from msr_app.recommendation.results import Leg as Leg
-    from msr_app.recommendation.results import Point as Point
     from msr_app.recommendation.results import Recommendation as Recommendation
     from msr_app.recommendation.results import Route as Route
     from msr_app.recommendation.results import Stop as Stop
@@ -72,7 +72,8 @@ _MODULES = {
     "msr_app.api": ("Model", "load_model"),
     "msr_app.geocoding.lookup": ("find_address",),
     "msr_app.geocoding.place": ("AddressSettings", "GeocoderError", "Place"),
-    "msr_app.recommendation.results": ("Choice", "Leg", "Point", "Recommendation", "Route", "Stop"),
+    "msr_app.recommendation.points": ("Point",),
+    "msr_app.recommendation.results": ("Choice", "Leg", "Recommendation", "Route", "Stop"),
     "msr_app.service.factory": ("create_app",),
     "msr_app.service.settings": ("ServiceSettings",),
     "msr_app.model.settings": ("BuildSettings",),

@@ -9,9 +9,9 @@ from msr_app.model.city import City
 from msr_app.model.model_file import damaged, read_model_file, write_model_file
 from msr_app.recommendation.advice import advise, legs_of, problem_at
 from msr_app.recommendation.fleet import Fleet
-from msr_app.recommendation.points import points_at
+from msr_app.recommendation.points import Point, points_at
 from msr_app.recommendation.query import Options
-from msr_app.recommendation.results import Leg, Point, Recommendation, Route
+from msr_app.recommendation.results import Leg, Recommendation, Route
 from msr_app.recommendation.rows import Headings, Locations, many_cabs, one_cab
 from msr_app.units import Location
 from msr_app.units import Time as Time

@@ -1,7 +1,7 @@
 """The terminal: results on stdout, progress and warnings on stderr."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from typing import Annotated, Any
@@ -26,6 +26,27 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 def show(lines: Iterable[str]) -> None:
     """Print a result, one item a line."""
     sys.stdout.write("".join(f"{printable(line)}\n" for line in lines))
+
+
+def table(rows: Sequence[Sequence[str]], aligns: str) -> list[str]:
+    """Rows in columns, each aligned `<` or `>` by its width in a terminal, where a Chinese character takes two."""
+    cells = [[(text, _width(text)) for text in map(printable, row)] for row in rows]
+    widths = [max(width for _, width in column) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(
+            f"{text:{align}{len(text) + width - taken}}"
+            for (text, taken), align, width in zip(row, aligns, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
 def show_json(value: Any) -> None:

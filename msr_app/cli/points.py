@@ -1,13 +1,22 @@
 """`msr points`: list a model's pick-up points."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
 from msr_app.cli import outputs
-from msr_app.cli.console import warn
+from msr_app.cli.console import table, warn
 from msr_app.cli.options import ModelArgument, TimeOption
+from msr_app.output.phrases import chance
+from msr_app.recommendation.points import Point
+from msr_app.recommendation.warnings import ESTIMATED
+
+_POINT_NOTES = (
+    "Passes and Fares are this slot's own. A chance also borrows from nearby hours where they are few.",
+    "The chance in a wait is near 0% wherever few cabs were seen to wait.",
+)
 
 
 class PointFormat(StrEnum):
@@ -35,7 +44,6 @@ def points(
       msr points city.msr --time 2008-06-07T23:00 -o points.geojson
     """
     from msr_app.api import load_model
-    from msr_app.cli.wording import point_lines
     from msr_app.recommendation.warnings import slot_cautions
     from msr_core.slots import slot_name, slot_of
 
@@ -56,3 +64,25 @@ def points(
         from msr_app.output.exports.formats import export_points
 
         outputs.put_document(export_points(city, chosen.value, time=moment), output)
+
+
+def point_lines(points: Sequence[Point], slot: str) -> list[str]:
+    """The points of one slot, likeliest first."""
+    estimated = points[0].estimated
+    rows = [["Id", "Name", "Location", "Chance", "Passes", "Fares", "Fares/h", "In a 10 min wait", ""]]
+    rows += [
+        [
+            str(point.id),
+            point.name,
+            f"{point.lat:.5f},{point.lon:.5f}",
+            chance(point.probability),
+            f"{point.visits:,}",
+            f"{point.pickups:,}",
+            f"{point.pickups_per_hour:.1f}",
+            chance(point.wait_probability),
+            f"rests on {point.fallback}" if point.fallback else "",
+        ]
+        for point in sorted(points, key=lambda point: -point.probability)
+    ]
+    title = f"{len(points)} pick-up points, {slot}, by {'estimated ' * estimated}chance of a fare at one pass"
+    return [title, *table(rows, "><<>>>>><"), "", *_POINT_NOTES, *([ESTIMATED] if estimated else [])]

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from msr_app.api import Model
+from msr_app.cli.console import table
 from msr_app.model.info import ModelInfo
-from msr_app.output.escaping import printable
 from msr_app.output.exports.navigation import navigation_links
 from msr_app.output.phrases import (
     ROADS_CREDIT,
@@ -15,27 +15,10 @@ from msr_app.output.phrases import (
     route_title,
     route_totals,
 )
-from msr_app.recommendation.results import Choice, Leg, Point, Recommendation, Route
+from msr_app.recommendation.results import Choice, Leg, Recommendation, Route
 from msr_app.recommendation.starts import CUT_OFF
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.units import format_cost, format_hours, format_metres, format_seconds
-
-_POINT_NOTES = (
-    "Passes and Fares are this slot's own. A chance also borrows from nearby hours where they are few.",
-    "The chance in a wait is near 0% wherever few cabs were seen to wait.",
-)
-
-
-def table(rows: Sequence[Sequence[str]], aligns: str) -> list[str]:
-    """Rows in columns, each aligned `<` or `>`."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [
-        "  ".join(
-            f"{cell:{align}{width}}" for cell, align, width in zip(row, aligns, widths, strict=True)
-        ).rstrip()
-        for row in cells
-    ]
 
 
 def route_lines(model: Model, advice: Recommendation, place: str = "") -> list[str]:
@@ -123,28 +106,6 @@ def batch_lines(advice: Sequence[Recommendation], lines: Iterable[int]) -> list[
         if not each.routes:
             rows.append([*start, "", "", "no route", ""])
     return table(rows, "><<<>><<")
-
-
-def point_lines(points: Sequence[Point], slot: str) -> list[str]:
-    """The points of one slot, likeliest first."""
-    estimated = points[0].estimated
-    rows = [["Id", "Name", "Location", "Chance", "Passes", "Fares", "Fares/h", "In a 10 min wait", ""]]
-    rows += [
-        [
-            str(point.id),
-            point.name,
-            f"{point.lat:.5f},{point.lon:.5f}",
-            chance(point.probability),
-            f"{point.visits:,}",
-            f"{point.pickups:,}",
-            f"{point.pickups_per_hour:.1f}",
-            chance(point.wait_probability),
-            f"rests on {point.fallback}" if point.fallback else "",
-        ]
-        for point in sorted(points, key=lambda point: -point.probability)
-    ]
-    title = f"{len(points)} pick-up points, {slot}, by {'estimated ' * estimated}chance of a fare at one pass"
-    return [title, *table(rows, "><<>>>>><"), "", *_POINT_NOTES, *([ESTIMATED] if estimated else [])]
 
 
 def summary_lines(info: ModelInfo) -> list[str]:

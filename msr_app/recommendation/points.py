@@ -1,11 +1,37 @@
 """The pick-up points at one time."""
 
+from dataclasses import dataclass
 from datetime import datetime
 
 from msr_app.model.city import City
 from msr_app.recommendation.query import DEFAULT_WAIT_S
-from msr_app.recommendation.results import Point
+from msr_app.results import JsonResult
 from msr_core.slots import slot_of, week_hour_of
+
+
+@dataclass(frozen=True)
+class Point(JsonResult):
+    """A pick-up point in one time slot."""
+
+    id: int
+    name: str
+    lat: float
+    lon: float
+    radius_m: float
+    probability: float
+    """The chance of a fare at one vacant pass."""
+    visits: int
+    """Vacant passes in this slot; an estimate where `estimated`."""
+    pickups: int
+    """The passes that found a fare at once."""
+    pickups_per_hour: float
+    """All pick-ups here in this slot, after a wait too."""
+    wait_probability: float
+    """The chance of a fare in a wait of 10 minutes."""
+    estimated: bool
+    """Whether the chances come from trip records, which show no vacant driving."""
+    fallback: str | None
+    """What the chance rests on where this slot has no passes."""
 
 
 def points_at(city: City, moment: datetime) -> list[Point]:

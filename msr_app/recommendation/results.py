@@ -7,31 +7,6 @@ from msr_app.results import Cost, JsonResult, Strategy
 
 
 @dataclass(frozen=True)
-class Point(JsonResult):
-    """A pick-up point in one time slot."""
-
-    id: int
-    name: str
-    lat: float
-    lon: float
-    radius_m: float
-    probability: float
-    """The chance of a fare at one vacant pass."""
-    visits: int
-    """Vacant passes in this slot; an estimate where `estimated`."""
-    pickups: int
-    """The passes that found a fare at once."""
-    pickups_per_hour: float
-    """All pick-ups here in this slot, after a wait too."""
-    wait_probability: float
-    """The chance of a fare in a wait of 10 minutes."""
-    estimated: bool
-    """Whether the chances come from trip records, which show no vacant driving."""
-    fallback: str | None
-    """What the chance rests on where this slot has no passes."""
-
-
-@dataclass(frozen=True)
 class Stop(JsonResult):
     """A point on a route, and the leg that leads to it.
 

@@ -10,7 +10,7 @@ from msr_app.api import Model
 from msr_app.geocoding.lookup import find_address
 from msr_app.output.maps.page import live_map
 from msr_app.output.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
-from msr_app.recommendation.results import Point
+from msr_app.recommendation.points import Point
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.service import schema
 from msr_app.service.concurrency import WorkerPool
