@@ -125,4 +125,6 @@ def _solve(
     # This loads numba, which importing msr_app must not.
     from routing.engine import methods
 
-    return methods.solve(checked, grouping, method=method, budget_s=budget_s, count=count)
+    return methods.solve(
+        checked.rules(), checked.start, grouping, method=method, budget_s=budget_s, count=count
+    )

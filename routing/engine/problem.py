@@ -67,6 +67,8 @@ class Rules(NamedTuple):
     wait_time: float
     wait_probabilities: Floats
     """All 0 where the cab does not wait."""
+    within_limit: bool = False
+    """Whether the search prefers routes whose length and wait fit the limit. A `Problem` never does."""
 
     @property
     def lengths(self) -> range:
@@ -82,6 +84,8 @@ def make_rules(
     max_stops: int | None = None,
     destination: int | None = None,
     wait: Wait | None = None,
+    *,
+    within_limit: bool = False,
 ) -> Rules:
     """Check all of a problem but its start."""
     probabilities = vector(probabilities, "probabilities", most=1)
@@ -108,6 +112,7 @@ def make_rules(
         last,
         wait.time if wait else 0.0,
         vector(wait.probabilities, "wait.probabilities", points, most=1) if wait else np.zeros(points),
+        bool(within_limit),
     )
 
 

@@ -20,7 +20,10 @@ NEVER = 1e200
 
 
 class Bound(NamedTuple):
-    """The table. `place` counts the stops before a point, and knot `k` stands for `k * step` driven."""
+    """The table. `place` counts the stops before a point, and knot `k` stands for `k * step` driven.
+
+    Where routes may have more stops than the table has places, its last place holds for all later ones.
+    """
 
     plain: Floats
     """By place, point and knot, whatever was visited. It goes on for as many knots again, along `slope`."""

@@ -65,6 +65,22 @@ def _interpolate(knots: Floats, slope: float, position: float, step: float) -> f
 
 
 @subroutine
+def _place(bound: Bound, depth: int) -> int:
+    return min(depth, len(bound.plain) - 1)
+
+
+@subroutine
+def _least_rest(bound: Bound, visited: Bools, depth: int, point: np.uint64, driven: float) -> float:
+    """The bound for a cab that reaches a point vacant, given the points that it has visited."""
+    mask, place = 0, _place(bound, depth)
+    for bit in range(bound.remembered.shape[1]):
+        mask |= visited[bound.remembered[point, bit]] << bit
+    return _interpolate(
+        bound.masked[place, point, mask], bound.slope[place, point], driven / bound.step, bound.step
+    )
+
+
+@subroutine
 def _cutoff(tree: SearchTree) -> float:
     """The highest bound that is worth a look: ties are, while there is room for them."""
     status = tree.status[0]
@@ -97,7 +113,7 @@ def _record(tree: SearchTree, depth: int, cost: float) -> None:
 
 
 @subroutine
-def _dominated(tree: SearchTree, depth: int) -> bool:
+def _dominated(rules: Rules, bound: Bound, tree: SearchTree, depth: int) -> bool:
     """Whether an earlier order of the same points, with the same last one, is better for every suffix."""
     status, frame = tree.status[0], tree.frames[depth]
     slot = ((frame["key"] + frame["stop"]) * 0x2545F4914F6CDD1D >> 32) & (len(tree.seen) - 1)
@@ -111,9 +127,15 @@ def _dominated(tree: SearchTree, depth: int) -> bool:
             same &= (
                 stops[place] != ANY and tree.visited[stops[place]] if place < depth else stops[place] == ANY
             )
-        # A suffix multiplies the length of the prefix by its PE, which is from 0 to 1.
-        lead = frame["paid"] - rival["paid"] + frame["vacant"] * min(frame["driven"] - rival["driven"], 0.0)
-        if same and status["best"] + lead > _cutoff(tree):
+        # A suffix multiplies the length of the prefix by its PE: at most 1, and at least what the slope implies.
+        longer, least_pe = (
+            frame["driven"] - rival["driven"],
+            bound.slope[_place(bound, depth - 1), frame["stop"]],
+        )
+        least_found = tree.frames[depth - 1]["vacant"] * (least_pe - rules.probabilities[frame["stop"]])
+        lead = frame["paid"] - rival["paid"] + longer * (frame["vacant"] if longer < 0 else least_found)
+        # Within a limit, a longer order cannot take every suffix of a shorter one.
+        if same and status["best"] + lead > _cutoff(tree) and not (rules.within_limit and longer < 0):
             return True
     rival["open"], rival["key"], rival["stop"] = status["round"], frame["key"], frame["stop"]
     rival["paid"], rival["driven"] = frame["paid"], frame["driven"]
@@ -123,11 +145,14 @@ def _dominated(tree: SearchTree, depth: int) -> bool:
 
 
 @subroutine
-def _open(rules: Rules, bound: Bound, tree: SearchTree, depth: int, legs: Floats, only: int) -> None:
+def _open(
+    rules: Rules, bound: Bound, lengths: Bound, tree: SearchTree, depth: int, legs: Floats, only: int
+) -> None:
     """List the successors of the prefix at this depth that the bound does not rule out."""
     frame, cutoff, count = tree.frames[depth], _cutoff(tree), 0
     paid, vacant, driven, per_step = frame["paid"], frame["vacant"], frame["driven"], 1 / bound.step
-    plain, slope = bound.plain[depth], bound.slope[depth]
+    plain, slope = bound.plain[_place(bound, depth)], bound.slope[_place(bound, depth)]
+    must_go_on = depth + 1 < rules.min_stops or rules.destination != ANY
     barred = rules.destination if depth + 1 < rules.min_stops else ANY
     if depth + 1 == rules.max_stops and rules.destination != ANY:
         if only != ANY and only != rules.destination:
@@ -139,12 +164,16 @@ def _open(rules: Rules, bound: Bound, tree: SearchTree, depth: int, legs: Floats
         least = paid + vacant * _interpolate(plain[point], slope[point], position, bound.step)
         if least > cutoff or tree.visited[point] or signed == barred:
             continue
-        mask = 0
-        for bit in range(bound.remembered.shape[1]):
-            mask |= tree.visited[bound.remembered[point, bit]] << bit
-        least = paid + vacant * _interpolate(
-            bound.masked[depth, point, mask], slope[point], position, bound.step
-        )
+        arrival = driven + legs[point]
+        if rules.within_limit and (
+            arrival + rules.wait_time > rules.limit
+            or (
+                must_go_on
+                and _least_rest(lengths, tree.visited, depth, point, arrival) > rules.limit * (1 + TOLERANCE)
+            )
+        ):
+            continue
+        least = paid + vacant * _least_rest(bound, tree.visited, depth, point, arrival)
         if least <= cutoff:
             tree.open_points[depth, count], tree.open_bounds[depth, count] = point, least
             count += 1
@@ -171,9 +200,19 @@ def _take(tree: SearchTree, depth: int) -> int:
 
 @kernel
 def branch(
-    rules: Rules, bound: Bound, tree: SearchTree, start: Floats, source: int, restart: bool, steps: int
+    rules: Rules,
+    bound: Bound,
+    lengths: Bound,
+    tree: SearchTree,
+    start: Floats,
+    source: int,
+    restart: bool,
+    steps: int,
 ) -> bool:
-    """Try up to so many more prefixes, and say whether the search is over. A restart keeps the best routes."""
+    """Try up to so many more prefixes, and say whether the search is over. A restart keeps the best routes.
+
+    `lengths` bounds the length and wait of a route. It is read only within a limit, where a route must go on.
+    """
     status, frames = tree.status[0], tree.frames
     depth, opening, legs, only = status["depth"], restart, start, source
     if restart:
@@ -183,7 +222,7 @@ def branch(
         status["round"] += 1
     while True:
         if opening:
-            _open(rules, bound, tree, depth, legs, only)
+            _open(rules, bound, lengths, tree, depth, legs, only)
             opening = False
         if steps <= 0:
             status["depth"] = depth
@@ -211,7 +250,11 @@ def branch(
             if cost <= status["best"] * (1 + TOLERANCE):
                 _record(tree, depth, cost)
         if depth < rules.max_stops and point != rules.destination:
-            opening, legs, only = depth < 3 or not _dominated(tree, depth), rules.matrix[point], ANY
+            opening, legs, only = (
+                depth < 3 or not _dominated(rules, bound, tree, depth),
+                rules.matrix[point],
+                ANY,
+            )
 
 
 @kernel
@@ -235,7 +278,7 @@ def undercut(
         tree.costs[0] = ceilings[query]
         # Literal arguments would have `branch` compiled a second time.
         source, restart, steps = np.int64(sources[query]), np.bool_(True), np.int64(1 << 62)
-        branch(rules, bound, tree, start, source, restart, steps)  # type: ignore[arg-type]
+        branch(rules, bound, bound, tree, start, source, restart, steps)  # type: ignore[arg-type]
         if tree.costs[0] < ceilings[query]:
             for place in range(rules.max_stops):
                 routes[query, place] = tree.routes[0, place]

@@ -1,15 +1,76 @@
-"""Improve a route by small changes. A long depth-first search never gets back to its first stops; this does."""
+"""Good routes with no proof: greedy ones for a request that is late, and small changes to a known one."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from msr_core.arrays import Floats
-from msr_core.compiling import kernel
+from msr_core.arrays import Bools, Floats
+from msr_core.compiling import kernel, subroutine
 from routing.engine.clock import Clock
 from routing.engine.problem import ANY, Rules, Stops
 
 # Far above the tolerance of ties, so that an improved route leaves none of the earlier ones tied with it.
 _LEAST_GAIN = 1e-9
+# A greedy route chooses so many stops. If it must have more it takes any, so that it costs little at any length.
+_GREEDY_STOPS = 32
+
+
+@subroutine
+def _cost(rules: Rules, start: Floats, route: NDArray[np.int64], length: int) -> float:
+    """The cost of a route, which is infinite if it must be within the limit and is not."""
+    cost, driven, vacant = 0.0, 0.0, 1.0
+    for index in range(length):
+        stop = route[index]
+        driven += rules.matrix[route[index - 1], stop] if index else start[stop]
+        cost += vacant * rules.probabilities[stop] * driven
+        vacant *= 1 - rules.probabilities[stop]
+    if rules.within_limit and driven + rules.wait_time > rules.limit:
+        return math.inf
+    waited = rules.wait_probabilities[route[length - 1]]
+    return cost + vacant * (waited * (driven + rules.wait_time) + (1 - waited) * rules.limit)  # type: ignore[no-any-return]
+
+
+@kernel
+def _complete(
+    rules: Rules, start: Floats, route: NDArray[np.int64], given: int, taken: Bools
+) -> tuple[float, int]:
+    """Go on from the `given` stops of `route`, and return its cost and length.
+
+    The next stop is the likeliest for its distance of those that fit the limit, or else the nearest.
+    """
+    ends = int(rules.destination != ANY)
+    length, driven, spare = given, rules.wait_time, 0
+    for index in range(given):
+        driven += rules.matrix[route[index - 1], route[index]] if index else start[route[0]]
+    while length + ends < rules.max_stops:
+        while taken[spare]:
+            spare += 1
+        legs, chosen, highest = rules.matrix[route[length - 1]] if length else start, spare, -math.inf
+        for point in range(len(legs) if length < given + _GREEDY_STOPS else 0):
+            last_leg = rules.matrix[point, rules.destination] if ends else 0.0
+            fits = driven + legs[point] + last_leg <= rules.limit
+            score = rules.probabilities[point] / (legs[point] + 1e-300) if fits else -1 - legs[point]
+            if score > highest and not taken[point]:
+                chosen, highest = point, score
+        if highest <= 0 and length + ends >= rules.min_stops:
+            break
+        route[length], taken[chosen] = chosen, True
+        length, driven = length + 1, driven + legs[chosen]
+    if ends:
+        route[length] = rules.destination
+    return _cost(rules, start, route, length + ends), length + ends
+
+
+def complete(rules: Rules, start: Floats, head: Stops) -> tuple[float, Stops]:
+    """The cost and stops of a greedy route that begins with `head`. See `_cost` for a route past the limit."""
+    if rules.destination in head:
+        head, rules = head[:-1], rules._replace(max_stops=len(head))
+    route, taken = np.empty(rules.max_stops, np.int64), np.arange(len(start)) == rules.destination
+    route[: len(head)] = head
+    taken[route[: len(head)]] = True
+    cost, length = _complete(rules, start, route, len(head), taken)
+    return cost, tuple(route[:length].tolist())
 
 
 @kernel
@@ -49,14 +110,7 @@ def _best_change(
             trial[length - 1],
         ):
             continue
-        cost, driven, vacant = 0.0, 0.0, 1.0
-        for index in range(length):
-            stop = trial[index]
-            driven += rules.matrix[trial[index - 1], stop] if index else start[stop]
-            cost += vacant * rules.probabilities[stop] * driven
-            vacant *= 1 - rules.probabilities[stop]
-        waited = rules.wait_probabilities[trial[length - 1]]
-        cost += vacant * (waited * (driven + rules.wait_time) + (1 - waited) * rules.limit)
+        cost = _cost(rules, start, trial, length)
         if cost < least:
             least, best_length = cost, length
             for index in range(length):
@@ -67,7 +121,10 @@ def _best_change(
 def improve(
     rules: Rules, start: Floats, stops: Stops, cost: float, *, keep_source: bool, clock: Clock
 ) -> tuple[float, Stops]:
-    """The cost and stops of a route that no small change improves, or the best when time runs out."""
+    """The cost and stops of a route that no small change improves, or the best when time runs out.
+
+    A long depth-first search never gets back to its first stops; this does.
+    """
     trial, best = np.empty((2, rules.max_stops + 1), np.int64)
     place = unchanged = 0
     while unchanged <= len(stops) and not clock.expired:

@@ -13,6 +13,8 @@ from routing.engine.search.bounds import KNOTS, NEVER, Bound, fill
 # How many other points each point remembers, table after table. Each one more doubles a table.
 _MEMORIES = (3, 6, 8)
 _MAX_TABLE_BYTES = 64 << 20
+# Few cabs are still vacant after so many stops, so later places need no rows of their own if memory is short.
+_LEAST_PLACES = 32
 _PAIRS_PER_BLOCK = 100_000
 # A table of this many pairs of points takes a fraction of a second, and is worth finishing when late.
 _PAIRS_ALWAYS_DONE = 20_000_000
@@ -29,9 +31,15 @@ class Tables:
         self._tightening = threading.Lock()
         self.latest: Bound | None = None
 
-    def get(self, clock: Clock) -> Bound:
-        """A table. One that time ran out on is not kept."""
-        if self.latest:
+    @property
+    def nbytes(self) -> int:
+        """The memory that is held."""
+        return self.latest.plain.nbytes + self.latest.masked.nbytes if self.latest else 0
+
+    def get(self, clock: Clock) -> Bound | None:
+        """A table, unless it is too late to begin one. One that time ran out on is not kept."""
+        points = len(self._rules.matrix)
+        if self.latest or not clock.allows(min(_places(self._rules) * points**2, _PAIRS_ALWAYS_DONE)):
             return self.latest
         bound, finished = first_bound(self._rules, clock)
         if finished:
@@ -47,7 +55,7 @@ class Tables:
         rules, points, bound = self._rules, len(self._rules.matrix), self.latest or bound
         self._hard_steps += steps
         memory = next((each for each in _MEMORIES if each > bound.remembered.shape[1]), points)
-        fits = memory < points and rules.max_stops * points * KNOTS * 8 << memory <= _MAX_TABLE_BYTES
+        fits = memory < points and len(bound.plain) * points * KNOTS * 8 << memory <= _MAX_TABLE_BYTES
         if fits and self._is_due(memory) and self._tightening.acquire(blocking=False):
             try:
                 self.latest = (
@@ -60,12 +68,13 @@ class Tables:
     def _is_due(self, memory: int) -> bool:
         """A step looks at each point once, and a row of the table a few times, and at each mask."""
         per_place = 2 * len(self._rules.matrix) + (_CLOSE_SUCCESSORS << memory)
-        return self._hard_steps >= self._rules.max_stops * per_place
+        return self._hard_steps >= _places(self._rules) * per_place
 
 
 def first_bound(rules: Rules, clock: Clock) -> tuple[Bound, bool]:
     """The table that remembers nothing, and whether there was time to finish it. It holds either way."""
-    points, place = len(rules.matrix), rules.max_stops - 1
+    points, places = len(rules.matrix), _places(rules)
+    place = places - 1
     bound, finished = _blank(rules, np.empty((points, 0), np.int64), rules.limit), True
     # The first places matter most, since few cabs are still vacant at the last.
     always_filled = _PAIRS_ALWAYS_DONE // points**2
@@ -78,7 +87,7 @@ def first_bound(rules: Rules, clock: Clock) -> tuple[Bound, bool]:
         free = rules.min_stops - 1
         if (
             finished
-            and free < place < rules.max_stops - 1
+            and free < place < places - 1
             and np.array_equal(bound.plain[place], bound.plain[place + 1])
         ):
             # One more stop changed nothing, so neither will any number more.
@@ -91,20 +100,24 @@ def first_bound(rules: Rules, clock: Clock) -> tuple[Bound, bool]:
 
 def tighter_bound(rules: Rules, known: Bound, memory: int, span: float, clock: Clock) -> Bound | None:
     """A table with knots up to `span`, whose points remember their best successors. `None` if out of time."""
-    middle = known.plain[rules.max_stops // 2]
+    middle = known.plain[len(known.plain) // 2]
     onward = middle[:, 0] + rules.matrix * np.minimum((middle[:, 1] - middle[:, 0]) / known.step, 1.0)
     np.fill_diagonal(onward, np.inf)
     successors = np.argsort(onward, axis=1)
     bound = _blank(rules, successors[:, :memory].copy(), span)
-    for place in reversed(range(rules.max_stops)):
+    for place in reversed(range(len(bound.plain))):
         if clock.expired:
             return None
         _fill_place(rules, bound, successors, place, clock)
     return bound
 
 
+def _places(rules: Rules) -> int:
+    return min(rules.max_stops, max(_MAX_TABLE_BYTES // (len(rules.matrix) * 3 * KNOTS * 8), _LEAST_PLACES))
+
+
 def _blank(rules: Rules, remembered: NDArray[np.int64], span: float) -> Bound:
-    shape, masks = (rules.max_stops, len(rules.matrix)), 1 << remembered.shape[1]
+    shape, masks = (_places(rules), len(rules.matrix)), 1 << remembered.shape[1]
     step = (span if span > 1e-100 else 1.0) / (KNOTS - 1)
     return Bound(
         np.empty((*shape, 2 * KNOTS)), np.empty((*shape, masks, KNOTS)), np.empty(shape), remembered, step
@@ -112,7 +125,10 @@ def _blank(rules: Rules, remembered: NDArray[np.int64], span: float) -> Bound:
 
 
 def _fill_place(rules: Rules, bound: Bound, successors: NDArray[np.int64], place: int, clock: Clock) -> None:
-    points, masks = bound.masked.shape[1:3]
+    places, points, masks = bound.masked.shape[:3]
+    if place + 1 == places < rules.max_stops:
+        _fill_roughly(rules, bound, range(place, places))
+        return
 
     def work(block: slice) -> None:
         fill(rules, bound, successors, place, block.start, block.stop, np.empty(masks, np.int64))
@@ -126,7 +142,10 @@ def _fill_roughly(rules: Rules, bound: Bound, places: range) -> None:
     waited = rules.wait_probabilities[:, None]
     ending = waited * (driven + rules.wait_time) + (1 - waited) * rules.limit
     for place in places:
-        onward = bound.plain[place + 1].min(axis=0) if place + 1 < rules.max_stops else NEVER
+        if place + 1 < len(bound.plain):
+            onward = bound.plain[place + 1].min(axis=0)
+        else:
+            onward = np.minimum(driven, rules.limit) if place + 1 < rules.max_stops else NEVER
         bound.plain[place] = probability * driven + (1 - probability) * np.minimum(ending, onward)
-        bound.masked[place, :, 0] = bound.plain[place, :, :KNOTS]
+        bound.masked[place] = bound.plain[place, :, None, :KNOTS]
         bound.slope[place] = rules.probabilities

@@ -13,7 +13,7 @@ both_methods = pytest.mark.parametrize("method", ["growth", "search"])
 
 
 def best(problem, method, budget_s=None):
-    return methods.solve(problem, "all", method=method, budget_s=budget_s)[0]
+    return methods.solve(problem.rules(), problem.start, "all", method=method, budget_s=budget_s)[0]
 
 
 def assert_best_of(solution, costs, seed):
@@ -40,7 +40,7 @@ def test_the_best_of_each_group_is_that_of_brute_force(make, every_route, method
         problem, groups = make.awkward(seed), defaultdict(dict)
         for stops, cost in every_route(problem).items():
             groups[key(stops)][stops] = cost
-        solutions = methods.solve(problem, grouping, method=method, budget_s=None)
+        solutions = methods.solve(problem.rules(), problem.start, grouping, method=method, budget_s=None)
         assert sorted(key(each.stops) for each in solutions) == sorted(groups), seed
         for each in solutions:
             assert_best_of(each, groups[key(each.stops)], seed)

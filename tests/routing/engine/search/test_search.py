@@ -8,10 +8,9 @@ import pytest
 
 from routing.engine.bp_growth.growth import solve_by_growth
 from routing.engine.clock import Clock
-from routing.engine.problem import ANY, route_cost
-from routing.engine.search import searcher as search
-from routing.engine.search import tables
-from routing.engine.search.branch_and_bound import branch, new_tree
+from routing.engine.problem import route_cost
+from routing.engine.search import driver, tables
+from routing.engine.search.branch_and_bound import branch
 from routing.engine.search.local_search import improve
 from routing.engine.search.searcher import Searcher
 
@@ -22,10 +21,7 @@ def hard(make):
 
 
 def assert_bounds_every_source(problem, bound, costs):
-    root = new_tree(problem.rules(), ties=1, seen=1)
-    branch(problem.rules(), bound, root, problem.start, ANY, True, 0)
-    opened = root.frames["open"][0]
-    floors = dict(zip(root.open_points[0, :opened], root.open_bounds[0, :opened], strict=True))
+    floors = {stop: least for least, stop in driver.first_stops(problem.rules(), bound, bound, problem.start)}
     assert all(floors[stops[0]] <= cost * (1 + 1e-13) for stops, cost in costs.items())
 
 
@@ -33,8 +29,10 @@ def test_no_table_overestimates_a_route(make, every_route, monkeypatch):
     for seed in range(300):
         problem = make.awkward(seed)
         rules, costs = problem.rules(), every_route(problem)
+        monkeypatch.setattr(tables, "_MAX_TABLE_BYTES", 0)
+        monkeypatch.setattr(tables, "_LEAST_PLACES", 1 + seed % 7)
         first, finished = tables.first_bound(rules, Clock())
-        monkeypatch.setattr(tables, "_PAIRS_ALWAYS_DONE", seed % rules.max_stops * len(problem.start) ** 2)
+        monkeypatch.setattr(tables, "_PAIRS_ALWAYS_DONE", seed % len(first.plain) * len(problem.start) ** 2)
         rough, finished_late = tables.first_bound(rules, Clock(0))
         assert finished and not finished_late
         tighter = tables.tighter_bound(rules, first, seed % len(problem.start), 1 + seed % 30, Clock())
@@ -43,9 +41,9 @@ def test_no_table_overestimates_a_route(make, every_route, monkeypatch):
 
 
 def test_pausing_and_changing_tables_loses_no_route(make, every_route, monkeypatch):
-    monkeypatch.setattr(search, "_FIRST_STEPS", 1)
-    monkeypatch.setattr(search, "_PAIRS_PER_SLICE", 1)
-    monkeypatch.setattr(search, "_STEPS_BEFORE_LOCAL_SEARCH", 1)
+    monkeypatch.setattr(driver, "_FIRST_STEPS", 1)
+    monkeypatch.setattr(driver, "_PAIRS_PER_SLICE", 1)
+    monkeypatch.setattr(driver, "_STEPS_BEFORE_LOCAL_SEARCH", 1)
     monkeypatch.setattr(tables, "_MEMORIES", (1, 2, 4))
     monkeypatch.setattr(tables.Tables, "_is_due", lambda *_: True)
     for seed in range(300):
@@ -124,7 +122,7 @@ def test_ctrl_c_stops_every_thread_of_an_endless_search(make, monkeypatch):
             _thread.interrupt_main()
         return branch(*arguments)
 
-    monkeypatch.setattr(search, "branch", interrupted)
+    monkeypatch.setattr(driver, "branch", interrupted)
     with pytest.raises(KeyboardInterrupt):
         Searcher(problem.rules()).best_many([problem.start] * 4)
     # A pool that is interrupted while it starts a thread does not wait for that one.
@@ -138,12 +136,12 @@ def test_an_error_in_one_thread_stops_the_endless_searches_of_the_others(make, m
     starts, threads = np.array([problem.start, problem.start + 1]), threading.active_count()
     monkeypatch.setattr("msr_core.threads.THREADS", 2)
 
-    def failing(rules, bound, tree, start, *arguments):
+    def failing(rules, bound, lengths, tree, start, *arguments):
         if start[0] == starts[1, 0]:
             raise MemoryError
-        return branch(rules, bound, tree, start, *arguments)
+        return branch(rules, bound, lengths, tree, start, *arguments)
 
-    monkeypatch.setattr(search, "branch", failing)
+    monkeypatch.setattr(driver, "branch", failing)
     with pytest.raises(MemoryError):
         Searcher(problem.rules()).best_many(starts)
     assert threading.active_count() == threads
