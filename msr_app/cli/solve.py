@@ -74,7 +74,7 @@ def solve(
     """
     from msr_app.solving import as_problem
 
-    budget_s, content = parse_seconds(budget, "--budget"), _read(file)
+    budget_s, content = parse_seconds(budget, "budget"), _read(file)
     listed = isinstance(content, list)
     sources = content if listed else [content]
     problems, answers, label = [], [], ""

@@ -67,13 +67,12 @@ class Candidates:
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> Self:
         """The reverse of `to_arrays`."""
         try:
-            points = int(arrays["points"].item())
             return cls(
                 stops=arrays["stops"],
                 pe=arrays["pe"],
                 onward=arrays["onward"],
-                points=points,
-                max_stops=int(arrays["max_stops"].item()) if "max_stops" in arrays else min(5, points),
+                points=int(arrays["points"].item()),
+                max_stops=int(arrays["max_stops"].item()),
                 max_limit=arrays["max_limit"].item(),
             )
         except KeyError as missing:

@@ -1,4 +1,4 @@
-import _thread
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -119,12 +119,17 @@ def test_ctrl_c_stops_every_thread_of_an_endless_search(make, monkeypatch):
 
     def interrupted(*arguments):
         if next(calls) == 5:
-            _thread.interrupt_main()
+            # `_thread.interrupt_main` would not wake a thread that waits for a result, as Ctrl-C does.
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         return branch(*arguments)
 
     monkeypatch.setattr(driver, "branch", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        Searcher(problem.rules()).best_many([problem.start] * 4)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            Searcher(problem.rules()).best_many([problem.start] * 4)
+    finally:
+        signal.signal(signal.SIGINT, handler)
     # A pool that is interrupted while it starts a thread does not wait for that one.
     for thread in set(threading.enumerate()) - threads:
         thread.join(30)

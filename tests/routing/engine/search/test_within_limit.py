@@ -102,7 +102,7 @@ def test_local_search_stays_within_the_limit(cases):
         assert cost == pytest.approx(allowed[stops]), seed
 
 
-@pytest.mark.parametrize("rules", [{"destination": 7}, {"wait": Wait(1500, np.full(200, 0.02))}])
+@pytest.mark.parametrize("rules", [{"destination": 7}, {"wait": Wait(3000, np.full(200, 0.02))}])
 def test_among_many_points_the_route_fits_where_the_papers_does_not(make, rules):
     problem = make.town(0, 200, limit=4000, min_stops=5, max_stops=8, **rules)
     if problem.destination:
