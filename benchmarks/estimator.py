@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 import msr_app
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, SanFrancisco, san_francisco
-from clustering.rates.fitting import fit_estimated
+from clustering.fitting import fit_estimated
 from ingest.execution.workers import open_workers
 from msr_app.training import sweeps
 from msr_app.training.selection import PartitionRunner, Selection, Span

@@ -11,7 +11,7 @@ from clustering.placement.demand import Demand
 from clustering.placement.screening import Survey
 from clustering.placement.sites import best_sites, density_peaks, kmeans_centres, spread_out
 from clustering.points import PointSet
-from clustering.rates.fitting import fit_estimated, fit_observed
+from clustering.fitting import fit_estimated, fit_observed
 from msr_app.model.settings import PAPER_POINTS, BuildSettings, Clusterer
 from msr_app.training import sweeps
 from msr_app.training.driving import DrivingSummary

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from clustering.passes.from_trips import count_ends
-from clustering.rates.fitting import fit_estimated
+from clustering.fitting import fit_estimated
 from clustering.rates.shrinkage import Basis, basis_of, pooled_arrivals, pooled_chances
 from clustering.rates.wait_hazard import STAGE_STARTS_S, fit_waiting, seconds_in_stages
 from clustering.settings import PoolingSettings, SupplySettings
