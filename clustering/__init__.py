@@ -1,1 +1,1 @@
-"""Turn pick-ups and vacant driving into pick-up points with a chance per time slot."""
+"""Turn pick-ups and vacant driving into pick-up points and street rates, with a probability for each hour."""

@@ -6,8 +6,8 @@ from clustering.discs import Discs
 from clustering.passes.counts import Counts
 from clustering.passes.from_trips import Ends, estimate_passes
 from clustering.points import PointSet
-from clustering.rates.shrinkage import basis_of, pooled_arrivals, pooled_chances
-from clustering.rates.wait_hazard import STAGE_STARTS_S, Waiting, fit_waiting
+from clustering.rates.shrinkage import basis_of, shrunk_arrivals, shrunk_probabilities
+from clustering.rates.wait_hazard import PIECE_STARTS_S, WaitHazard, fit_hazard
 from clustering.settings import PoolingSettings, SupplySettings
 from msr_core.arrays import Bools, Floats
 from msr_core.slots import SLOT_OF_WEEK_HOUR
@@ -24,14 +24,14 @@ def fit_observed(
     return PointSet(
         discs=discs,
         fed_by_queue=fed_by_queue,
-        probability=pooled_chances(counts.hails, counts.passes, pooling)[SLOT_OF_WEEK_HOUR],
+        probability=shrunk_probabilities(counts.hails, counts.passes, pooling)[SLOT_OF_WEEK_HOUR],
         passes=counts.passes,
         hails=counts.hails,
         basis=basis_of(counts.passes),
-        arrivals_per_s=pooled_arrivals(counts.hails + counts.waited_fares.sum(axis=2), hours_seen, pooling)[
+        arrivals_per_s=shrunk_arrivals(counts.hails + counts.waited_fares.sum(axis=2), hours_seen, pooling)[
             SLOT_OF_WEEK_HOUR
         ],
-        waiting=fit_waiting(counts.waited_s, counts.waited_fares, pooling),
+        waiting=fit_hazard(counts.waited_s, counts.waited_fares, pooling),
     )
 
 
@@ -44,14 +44,14 @@ def fit_estimated(
 ) -> PointSet:
     """Chances from trip records. A stand's fares go to waiting cabs, so they raise P_W but not P."""
     passes, fares = estimate_passes(ends, hours_seen, discs.radius_m, supply), ends.hails + ends.stand_fares
-    rate_per_s = np.full((len(discs), len(STAGE_STARTS_S)), supply.wait_rate_per_s)
+    rate_per_s = np.full((len(discs), len(PIECE_STARTS_S)), supply.wait_rate_per_s)
     return PointSet(
         discs=discs,
         fed_by_queue=np.zeros(len(discs), dtype=bool),
-        probability=pooled_chances(ends.hails, passes, pooling)[SLOT_OF_WEEK_HOUR],
+        probability=shrunk_probabilities(ends.hails, passes, pooling)[SLOT_OF_WEEK_HOUR],
         passes=passes,
         hails=ends.hails,
         basis=basis_of(passes),
-        arrivals_per_s=pooled_arrivals(fares, hours_seen, pooling)[SLOT_OF_WEEK_HOUR],
-        waiting=Waiting(rate_per_s, pooled_chances(fares, passes, pooling)[SLOT_OF_WEEK_HOUR]),
+        arrivals_per_s=shrunk_arrivals(fares, hours_seen, pooling)[SLOT_OF_WEEK_HOUR],
+        waiting=WaitHazard(rate_per_s, shrunk_probabilities(fares, passes, pooling)[SLOT_OF_WEEK_HOUR]),
     )

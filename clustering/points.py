@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from clustering.discs import Discs
 from clustering.rates.shrinkage import Basis
-from clustering.rates.wait_hazard import Waiting
+from clustering.rates.wait_hazard import WaitHazard
 from msr_core.arrays import Bools, Floats
 from msr_core.slots import HOURS, SLOTS, slot_name
 
@@ -30,7 +30,7 @@ class PointSet:
     """The `Basis` of each probability."""
     arrivals_per_s: Floats
     """How fast passengers turn up."""
-    waiting: Waiting
+    waiting: WaitHazard
 
     def __len__(self) -> int:
         return len(self.discs)
@@ -61,6 +61,6 @@ class PointSet:
         """The inverse of `to_arrays`."""
         return cls(
             discs=Discs(arrays["lat"], arrays["lon"], float(arrays["radius_m"])),
-            waiting=Waiting(arrays["wait_rate_per_s"], arrays["wait_factor"]),
+            waiting=WaitHazard(arrays["wait_rate_per_s"], arrays["wait_factor"]),
             **{name: arrays[name] for name in _TABLES},
         )

@@ -1,26 +1,38 @@
 """Passes, fares and waits at each point, by period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from clustering.discs import Discs
-from clustering.passes.passes import find_visits
-from clustering.passes.totals import Totals
-from clustering.rates.wait_hazard import STAGE_STARTS_S, seconds_in_stages
+from clustering.passes.passes import find_passes
+from clustering.rates.wait_hazard import PIECE_STARTS_S, seconds_in_pieces
 from clustering.settings import PassSettings
 from msr_core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
+class Totals:
+    """A dataclass whose fields are added one by one, so that partitions can be counted apart."""
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)(*(getattr(self, each.name) + getattr(other, each.name) for each in fields(self)))
+
+    def at(self, points: Ints) -> Self:
+        """The counts of some points, in the fields that are [period, point, ...]."""
+        arrays = (getattr(self, each.name) for each in fields(self))
+        return type(self)(*(array[:, points] if array.ndim > 1 else array for array in arrays))
+
+
+@dataclass(frozen=True, eq=False)
 class Counts(Totals):
-    """Arrays of [period, point], and of [period, point, stage of a wait]."""
+    """Arrays of [period, point], and of [period, point, piece of a wait]."""
 
     passes: Floats
-    """Visits of vacant cabs."""
     hails: Floats
-    """The visits that found a fare at once."""
+    """The passes that found a fare at once."""
     waited_s: Floats
     """Time spent waiting, by cabs that got a fare and by those that gave up."""
     waited_fares: Floats
@@ -35,23 +47,24 @@ def count_passes(
     settings: PassSettings,
     *,
     waits: bool = True,
+    on_motorway: Bools | None = None,
 ) -> Counts:
     """Count some vacant driving. `period` numbers each row's period, and is negative for rows left out.
 
-    Without `waits` there are no stages, which keeps the arrays small where the periods are many.
+    Without `waits` there are no pieces, which keeps the arrays small where the periods are many.
     """
     shape = (periods, len(points))
-    staged = (*shape, len(STAGE_STARTS_S) * waits)
-    counts = Counts(np.zeros(shape), np.zeros(shape), np.zeros(staged), np.zeros(staged))
-    for visits in find_visits(vacant, period, points, fed_by_queue, settings):
-        wait_s = visits.stay_s + visits.queued_s * fed_by_queue[visits.disc] - settings.pass_s
-        hailed, waited = visits.fare & (wait_s <= 0), wait_s > 0
-        np.add.at(counts.passes, (visits.period, visits.disc), 1.0)
-        np.add.at(counts.hails, (visits.period[hailed], visits.disc[hailed]), 1.0)
+    by_piece = (*shape, len(PIECE_STARTS_S) * waits)
+    counts = Counts(np.zeros(shape), np.zeros(shape), np.zeros(by_piece), np.zeros(by_piece))
+    for passes in find_passes(vacant, period, points, fed_by_queue, settings, on_motorway):
+        wait_s = passes.waited_s(fed_by_queue) - settings.pass_s
+        hailed, waited = passes.fare & (wait_s <= 0), wait_s > 0
+        np.add.at(counts.passes, (passes.period, passes.disc), 1.0)
+        np.add.at(counts.hails, (passes.period[hailed], passes.disc[hailed]), 1.0)
         if waits:
-            where = (visits.period[waited], visits.disc[waited])
+            where = (passes.period[waited], passes.disc[waited])
             # Whole seconds add up exactly, so the sums do not depend on how the input was partitioned.
-            np.add.at(counts.waited_s, where, seconds_in_stages(np.ceil(wait_s[waited])))
-            last_stage = np.searchsorted(STAGE_STARTS_S, wait_s[waited]) - 1
-            np.add.at(counts.waited_fares, (*where, last_stage), visits.fare[waited])
+            np.add.at(counts.waited_s, where, seconds_in_pieces(np.ceil(wait_s[waited])))
+            last_piece = np.searchsorted(PIECE_STARTS_S, wait_s[waited]) - 1
+            np.add.at(counts.waited_fares, (*where, last_piece), passes.fare[waited])
     return counts

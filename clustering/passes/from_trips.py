@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from clustering.discs import Discs
-from clustering.passes.totals import Totals
+from clustering.passes.counts import Totals
 from clustering.settings import SupplySettings
 from msr_core.arrays import Floats
 from msr_core.slots import SLOTS

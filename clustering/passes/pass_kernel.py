@@ -1,7 +1,8 @@
 """The compiled loop that follows vacant cabs through discs.
 
-Fixes are about a minute apart, so a cab jumps over a disc. A visit is therefore a run of consecutive
-segments, the straight lines between fixes, that touch the disc.
+Fixes are about a minute apart, so a cab jumps over a disc. A pass is therefore a run of consecutive
+segments, the straight lines between fixes, that touch the disc. Nobody hails a cab on a motorway, so a segment
+there begins no pass.
 """
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from msr_core.arrays import Bools, Floats, Ints
 from msr_core.compiling import allocating_kernel, subroutine
 
-# The columns of a visit.
+# The columns of a pass.
 DISC, PERIOD, STAY_S, QUEUED_S, FARE = range(5)
 
 
@@ -43,11 +44,12 @@ def _stood_nearby_s(
 
 
 @allocating_kernel
-def find_visits(
+def find_passes(
     xy: Floats,
     time_s: Floats,
     joined: Bools,
     pickup: Bools,
+    on_motorway: Bools,
     period: Ints,
     centres: Floats,
     watched: Bools,
@@ -57,12 +59,12 @@ def find_visits(
     pass_s: float,
     reach: float,
     slow_mps: float,
-    visits: Floats,
+    passes: Floats,
 ) -> int:
-    """Write a row of `visits` for each visit, and return how many there are, or -1 if they do not fit.
+    """Write a row of `passes` for each pass, and return how many there are, or -1 if they do not fit.
 
     `centres` have no negative y, and are sorted by band of y and then by x. `joined[0]` is false.
-    Looking back for a queue is slow, so it is done only at `watched` discs and for visits that end in a fare.
+    Looking back for a queue is slow, so it is done only at `watched` discs and for passes that end in a fare.
     """
     last_row = np.full(len(centres), -2)
     current = np.zeros(len(centres), np.int64)
@@ -86,23 +88,26 @@ def find_visits(
                 if enters > leaves:
                     continue
                 arrives = last_row[disc] != row - 1 or not joined[row]
+                fare = pickup[row] and leaves == 1.0
                 if arrives:
-                    if count == len(visits):
+                    if on_motorway[row] and not fare:
+                        continue
+                    if count == len(passes):
                         return -1
                     if seconds > pass_s and leaves == 1.0:
                         enters = 0.0  # A silence that ends here was spent waiting, not creeping closer.
                     arrived_s[disc] = time_s[before] + enters * seconds
                     current[disc], came_from[disc] = count, before
-                    visits[count, DISC] = disc
-                    visits[count, PERIOD] = period[before if enters < 0.5 else row]
-                    visits[count, QUEUED_S] = 0.0
+                    passes[count, DISC] = disc
+                    passes[count, PERIOD] = period[before if enters < 0.5 else row]
+                    passes[count, QUEUED_S] = 0.0
                     count += 1
                 last_row[disc] = row
-                visit, fare = current[disc], pickup[row] and leaves == 1.0
-                visits[visit, STAY_S] = time_s[before] + leaves * seconds - arrived_s[disc]
-                visits[visit, FARE] = fare
+                this = current[disc]
+                passes[this, STAY_S] = time_s[before] + leaves * seconds - arrived_s[disc]
+                passes[this, FARE] = fare
                 if arrives if watched[disc] else fare:
-                    visits[visit, QUEUED_S] = _stood_nearby_s(
+                    passes[this, QUEUED_S] = _stood_nearby_s(
                         came_from[disc], xy, time_s, joined, x, y, reach, slow_mps
                     )
     return count

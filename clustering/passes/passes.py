@@ -1,4 +1,4 @@
-"""Visits of vacant cabs to discs."""
+"""Passes of vacant cabs through discs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,12 +17,12 @@ VACANT_COLUMNS = ["time", "lat", "lon", "joined", "pickup"]
 """What this stage needs of vacant driving: fixes in each cab's order. `joined` says that the cab drove or
 stood between the row before and this one, and `pickup` that a fare began here."""
 
-# Overlapping discs see dozens of visits a fix, so a partition's visits are handed on in pieces.
+# Overlapping discs see dozens of passes a fix, so a partition's passes are handed on in pieces.
 _FIXES_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True, eq=False)
-class Visits:
+class Passes:
     """One entry for each time that a vacant cab came into a disc."""
 
     disc: Ints
@@ -34,15 +34,23 @@ class Visits:
     """How long it had stood still nearby before it arrived. Known for fares, and at discs fed by a queue."""
     fare: Bools
 
+    def waited_s(self, fed_by_queue: Bools) -> Floats:
+        """The whole stay, with the time in the holding area where a queue feeds the disc."""
+        return np.asarray(self.stay_s + self.queued_s * fed_by_queue[self.disc])
 
-def find_visits(
+
+def find_passes(
     vacant: pd.DataFrame,
     period: Ints,
     discs: Discs,
     fed_by_queue: Bools,
     settings: PassSettings,
-) -> Iterator[Visits]:
-    """The visits in some vacant driving, leaving out those that begin where `period` is negative."""
+    on_motorway: Bools | None = None,
+) -> Iterator[Passes]:
+    """The passes in some vacant driving, leaving out those that begin where `period` is negative.
+
+    `on_motorway` says of each row whether the step to it was on one. By default none was.
+    """
     centres = discs.xy
     origin = centres.min(axis=0)
     centres -= origin
@@ -55,6 +63,7 @@ def find_visits(
     time_s = epoch_seconds(vacant["time"])
     joined, pickup = (vacant[name].to_numpy(dtype=bool, copy=True) for name in ("joined", "pickup"))
     joined[:1] = False
+    on_motorway = np.zeros_like(joined) if on_motorway is None else on_motorway
     breaks = np.flatnonzero(~joined)
     cuts = breaks[np.unique(breaks // _FIXES_AT_ONCE, return_index=True)[1]]
     layout = (centres[order], fed_by_queue[order], band_starts, float(band_m), float(discs.radius_m))
@@ -64,11 +73,11 @@ def find_visits(
         if period[start:end].max() < 0:
             continue
         part = slice(start, end)
-        fixes = (xy[part], time_s[part], joined[part], pickup[part], period[part])
-        while (count := kernel.find_visits(*fixes, *layout, *rules, room)) < 0:
+        fixes = (xy[part], time_s[part], joined[part], pickup[part], on_motorway[part], period[part])
+        while (count := kernel.find_passes(*fixes, *layout, *rules, room)) < 0:
             room = np.empty((4 * len(room), 5))
         found = room[:count][room[:count, kernel.PERIOD] >= 0]
-        yield Visits(
+        yield Passes(
             disc=order[found[:, kernel.DISC].astype(np.int64)],
             period=found[:, kernel.PERIOD].astype(np.int64),
             stay_s=found[:, kernel.STAY_S],

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from clustering.discs import Discs
-from clustering.passes.passes import find_visits
-from clustering.passes.totals import Totals
+from clustering.passes.counts import Totals
+from clustering.passes.passes import find_passes
 from clustering.settings import PassSettings
 from msr_core.arrays import Bools, Floats
 
@@ -40,16 +40,22 @@ class Survey(Totals):
         )
 
 
-def survey(vacant: pd.DataFrame, counted: Bools, sites: Discs, settings: PassSettings) -> Survey:
-    """Survey the visits that begin at the `counted` rows of some vacant driving."""
+def survey(
+    vacant: pd.DataFrame,
+    counted: Bools,
+    sites: Discs,
+    settings: PassSettings,
+    on_motorway: Bools | None = None,
+) -> Survey:
+    """Survey the passes that begin at the `counted` rows of some vacant driving."""
     sums, unknown = np.zeros((5, len(sites))), np.zeros(len(sites), dtype=bool)
-    for visits in find_visits(vacant, counted.astype(np.int64) - 1, sites, unknown, settings):
+    for passes in find_passes(vacant, counted.astype(np.int64) - 1, sites, unknown, settings, on_motorway):
         kinds = (
             slice(None),
-            visits.fare & (visits.stay_s <= settings.pass_s),
-            visits.fare,
-            visits.fare & (visits.queued_s >= settings.queue_s),
-            ~visits.fare & (visits.stay_s >= settings.parked_s),
+            passes.fare & (passes.stay_s <= settings.pass_s),
+            passes.fare,
+            passes.fare & (passes.queued_s >= settings.queue_s),
+            ~passes.fare & (passes.stay_s >= settings.parked_s),
         )
-        sums += [np.bincount(visits.disc[kind], minlength=len(sites)) for kind in kinds]
+        sums += [np.bincount(passes.disc[kind], minlength=len(sites)) for kind in kinds]
     return Survey(*sums)

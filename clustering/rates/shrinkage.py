@@ -19,7 +19,7 @@ class Basis(IntEnum):
     CITY = 3
 
 
-def _kinship(settings: PoolingSettings) -> Floats:
+def _weights(settings: PoolingSettings) -> Floats:
     """How much each slot says about each other slot, [slot, slot], and 0 for itself."""
     weekend, hour = np.divmod(np.arange(SLOTS), HOURS)
     apart = np.abs(hour[:, None] - hour)
@@ -32,25 +32,25 @@ def _ratio(found: Floats, expected: Floats, prior: Floats | float, strength: flo
     return (found + strength * prior) / (expected + strength)
 
 
-def pooled_ratio(found: Floats, expected: Floats, settings: PoolingSettings) -> Floats:
+def shrunk_ratio(found: Floats, expected: Floats, settings: PoolingSettings) -> Floats:
     """Fares found over fares expected, [slot, point].
 
     A slot's own ratio is shrunk toward that of the point's neighbouring slots, that toward the point's
     ratio over the whole week, and that toward 1.
     """
-    kinship = _kinship(settings)
+    weights = _weights(settings)
     week = _ratio(found.sum(axis=0), expected.sum(axis=0), 1.0, settings.city_fares)
-    nearby = _ratio(kinship @ found, kinship @ expected, week, settings.week_fares)
+    nearby = _ratio(weights @ found, weights @ expected, week, settings.week_fares)
     return _ratio(found, expected, nearby, settings.nearby_fares)
 
 
-def pooled_chances(hails: Floats, passes: Floats, settings: PoolingSettings) -> Floats:
+def shrunk_probabilities(hails: Floats, passes: Floats, settings: PoolingSettings) -> Floats:
     """The chance of a fare at one pass, [slot, point]."""
     overall = hails.sum() / max(passes.sum(), 1.0)
-    city = overall * pooled_ratio(
+    city = overall * shrunk_ratio(
         hails.sum(axis=1, keepdims=True), overall * passes.sum(axis=1, keepdims=True), settings
     )
-    return np.asarray(np.minimum(city * pooled_ratio(hails, city * passes, settings), settings.max_chance))
+    return np.asarray(np.minimum(city * shrunk_ratio(hails, city * passes, settings), settings.max_chance))
 
 
 def basis_of(passes: Floats) -> NDArray[np.uint8]:
@@ -61,10 +61,10 @@ def basis_of(passes: Floats) -> NDArray[np.uint8]:
     return np.select(sources, nearest_first, Basis.CITY).astype(np.uint8)
 
 
-def pooled_arrivals(fares: Floats, hours_seen: Floats, settings: PoolingSettings) -> Floats:
+def shrunk_arrivals(fares: Floats, hours_seen: Floats, settings: PoolingSettings) -> Floats:
     """Passengers a second, [slot, point], from the fares there and the hours of data in each slot."""
     city = fares.sum(axis=1, keepdims=True)
     city_per_s = np.full((SLOTS, 1), city.sum() / max(hours_seen.sum(), 1.0) / 3600)
     np.divide(city, 3600 * hours_seen[:, None], out=city_per_s, where=city > 0)
     share = (fares.sum(axis=0) + 0.5) / (city.sum() + 0.5 * fares.shape[1])
-    return np.asarray(city_per_s * share * pooled_ratio(fares, city * share, settings))
+    return np.asarray(city_per_s * share * shrunk_ratio(fares, city * share, settings))

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from clustering.discs import Discs
+from clustering.fitting import fit_estimated, fit_observed
 from clustering.passes.from_trips import estimate_passes
 from clustering.placement.demand import Demand
 from clustering.placement.screening import Survey
 from clustering.placement.sites import best_sites, density_peaks, kmeans_centres, spread_out
 from clustering.points import PointSet
-from clustering.fitting import fit_estimated, fit_observed
 from msr_app.model.settings import PAPER_POINTS, BuildSettings, Clusterer
 from msr_app.training import sweeps
 from msr_app.training.driving import DrivingSummary

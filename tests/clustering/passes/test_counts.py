@@ -62,7 +62,7 @@ def test_time_in_a_holding_lot_is_waiting_at_the_kerb_that_it_feeds(drive, discs
     assert count(vacant, kerb).hails.sum() == 1
 
 
-def test_a_visit_belongs_to_the_period_in_which_it_began(drive, discs):
+def test_a_pass_belongs_to_the_period_in_which_it_began(drive, discs):
     vacant, disc = drive((0, 0, 0), (60, 10, 0), fare=True), discs((0, 0))
     assert count(vacant, disc, period=[1, 0]).hails[:, 0].tolist() == [0, 1]
     assert count(vacant, disc, period=[-1, 0]).passes.sum() == 0

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from clustering.passes.from_trips import count_ends
 from clustering.fitting import fit_estimated
-from clustering.rates.shrinkage import Basis, basis_of, pooled_arrivals, pooled_chances
-from clustering.rates.wait_hazard import STAGE_STARTS_S, fit_waiting, seconds_in_stages
+from clustering.passes.from_trips import count_ends
+from clustering.rates.shrinkage import Basis, basis_of, shrunk_arrivals, shrunk_probabilities
+from clustering.rates.wait_hazard import PIECE_STARTS_S, fit_hazard, seconds_in_pieces
 from clustering.settings import PoolingSettings, SupplySettings
 from msr_core.slots import SLOTS, clock_hours, slot_name, slot_of, slots_of
 
@@ -24,7 +24,7 @@ def test_slots_follow_the_citys_clock_through_daylight_saving():
 def test_thick_counts_stand_and_thin_ones_are_shrunk():
     passes, hails = np.full((SLOTS, 2), 100.0), np.full((SLOTS, 2), 10.0)
     passes[18], hails[18] = [10_000, 2], [4000, 2]
-    thick, thin = pooled_chances(hails, passes, POOLING)[18]
+    thick, thin = shrunk_probabilities(hails, passes, POOLING)[18]
     assert thick == pytest.approx(0.4, abs=0.01)
     assert 0.1 < thin < 0.5
 
@@ -35,7 +35,7 @@ def test_pooling_beats_raw_rates_on_thin_counts():
     passes = np.full(truth.shape, 12)
     hails = random.binomial(passes, truth)
     assert (
-        np.abs(pooled_chances(hails, passes, POOLING) - truth).mean()
+        np.abs(shrunk_probabilities(hails, passes, POOLING) - truth).mean()
         < 0.4 * np.abs(hails / 12 - truth).mean()
     )
 
@@ -45,21 +45,21 @@ def test_a_slot_with_no_data_says_what_it_fell_back_on():
     passes[18, 0] = 100
     basis = basis_of(passes)
     assert [basis[18, 0], basis[42, 0], basis[3, 0], basis[18, 1]] == list(Basis)
-    assert pooled_chances(passes / 5, passes, POOLING) == pytest.approx(0.2)
+    assert shrunk_probabilities(passes / 5, passes, POOLING) == pytest.approx(0.2)
 
 
 def test_arrival_rates_are_per_hour_of_data():
     fares, hours_seen = np.full((SLOTS, 1), 60.0), np.repeat([10.0, 2.0], 24)
-    assert 3600 * pooled_arrivals(fares, hours_seen, POOLING)[[0, 24], 0] == pytest.approx([6, 30])
+    assert 3600 * shrunk_arrivals(fares, hours_seen, POOLING)[[0, 24], 0] == pytest.approx([6, 30])
 
 
 def test_the_chance_in_a_wait_allows_for_cabs_that_gave_up():
     random = np.random.default_rng(0)
     fare_s, patience_s = random.exponential(1200, 20_000), random.uniform(0, 900, 20_000)
-    waited_s, fares = np.zeros((2, SLOTS, 1, len(STAGE_STARTS_S)))
-    waited_s[0, 0] = seconds_in_stages(np.minimum(fare_s, patience_s)).sum(axis=0)
-    np.add.at(fares[0, 0], np.searchsorted(STAGE_STARTS_S, fare_s[fare_s < patience_s]) - 1, 1)
-    waiting = fit_waiting(waited_s, fares, POOLING)
+    waited_s, fares = np.zeros((2, SLOTS, 1, len(PIECE_STARTS_S)))
+    waited_s[0, 0] = seconds_in_pieces(np.minimum(fare_s, patience_s)).sum(axis=0)
+    np.add.at(fares[0, 0], np.searchsorted(PIECE_STARTS_S, fare_s[fare_s < patience_s]) - 1, 1)
+    waiting = fit_hazard(waited_s, fares, POOLING)
     assert waiting.chances(0, 600)[0] == pytest.approx(1 - np.exp(-0.5), abs=0.015)
     assert waiting.chances(0, 0)[0] == 0
 
