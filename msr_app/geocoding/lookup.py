@@ -43,7 +43,7 @@ def find_address(model: City, address: str, *, settings: AddressSettings | None 
     if place := streets.find(address):
         return place
 
-    from msr_app.geocoding.nominatim import search
+    from msr_app.geocoding.remote import search
 
     unknown = f"The address {address!r} is not among the model's streets"
     try:

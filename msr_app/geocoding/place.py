@@ -1,12 +1,11 @@
 """What an address lookup takes and gives."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Literal
 
-from msr_app.recommendation.results import JsonResult
+from msr_app.results import JsonResult
 from msr_core.errors import MsrError
-from routing.roads.io.download import DownloadSettings
+from routing.roads.io.download.settings import NominatimSettings
 
 
 class GeocoderError(MsrError):
@@ -36,7 +35,7 @@ class Place(JsonResult):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AddressSettings:
+class AddressSettings(NominatimSettings):
     """How streets are matched, and where and how patiently to ask for other addresses.
 
     Examples:
@@ -48,15 +47,5 @@ class AddressSettings:
     """Streets whose nodes come this near meet: a map often splits a wide crossing into several."""
     apart_m: float = 300.0
     """Junctions this far apart are different places."""
-    nominatim_url: str = field(default_factory=lambda: DownloadSettings().nominatim_url)
-    """By default MSR_NOMINATIM_URL, or else OpenStreetMap's public server."""
-    cache_dir: Path = field(default_factory=lambda: DownloadSettings().cache_dir)
-    """Answers are kept in its `addresses` folder. By default MSR_CACHE_DIR, or else the user's cache."""
     cache_days: float = 30.0
-    """An older answer is asked for again."""
-    interval_s: float = 1.0
-    """The least time between two requests, as the public server's usage policy demands."""
-    timeout_s: float = 10.0
-    """How long the server may stay silent."""
-    queue_s: float = 30.0
-    """How long a lookup waits for those ahead of it."""
+    """Answers are kept in the cache's `addresses` folder, and an older one is asked for again."""

@@ -24,6 +24,15 @@ class Bounds(NamedTuple):
         """Whether each position is in the box."""
         return np.asarray((self.south <= lat) & (lat <= self.north) & (self.west <= lon) & (lon <= self.east))
 
+    def overlaps(self, other: "Bounds") -> bool:
+        """Whether two boxes share a point."""
+        across = self.west <= other.east and other.west <= self.east
+        return across and self.south <= other.north and other.south <= self.north
+
+    def union(self, other: "Bounds") -> "Bounds":
+        """The box around both."""
+        return Bounds(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+
     def __str__(self) -> str:
         return (
             f"latitudes {self.south:.3f} to {self.north:.3f}, longitudes {self.west:.3f} to {self.east:.3f}"

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msr_core.arrays import POSITIVE, Arrays, Bools, Floats, Ints, runs, starts_of, stored
+from msr_core.slots import WEEK_HOURS
 from routing.roads.geometry import STEPS_PER_DEGREE, Bounds
 
 # Stored models hold positions in this tuple: add to its end only.
@@ -30,6 +31,43 @@ ROAD_CLASSES = (
 )
 EDGE_FIELDS = ("source", "target", "twin", "length_m", "free_flow_s", "road_class", "off_ground", "name")
 _DEGREE_FIELDS = ("lat", "lon", "shape_lat", "shape_lon")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TurnTable:
+    """The legal turns, as they were worked out when the map was read. `turns.TurnGraph` explains them."""
+
+    repeated: Ints
+    """The edge of each state beyond the edges' own."""
+    first: Ints
+    onward: Ints
+    timed_turns: Ints
+    """The turns, ascending, that are closed at some hours."""
+    turn_hours: Bools
+    """For each of those, and each hour of the week from Monday 00:00: whether it is closed."""
+    timed_edges: Ints
+    edge_hours: Bools
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays, edges: int) -> "TurnTable":
+        """The table among a network's arrays. Raises ValueError if they do not agree."""
+        repeated = stored(arrays, "repeated", "i", None, span=(0, edges - 1))
+        states = edges + len(repeated)
+        onward = stored(arrays, "onward", "i", None, span=(0, states - 1))
+        first = stored(arrays, "first", "i", states + 1, span=(0, len(onward)))
+        if first[0] or first[-1] != len(onward) or (np.diff(first) < 1).any():
+            raise ValueError("the turns are out of order")
+        timed_turns = stored(arrays, "timed_turns", "i", None, span=(0, len(onward) - 1))
+        timed_edges = stored(arrays, "timed_edges", "i", None, span=(0, edges - 1))
+        return cls(
+            repeated=repeated,
+            first=first,
+            onward=onward,
+            timed_turns=timed_turns,
+            turn_hours=stored(arrays, "turn_hours", "b", len(timed_turns), WEEK_HOURS),
+            timed_edges=timed_edges,
+            edge_hours=stored(arrays, "edge_hours", "b", len(timed_edges), WEEK_HOURS),
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,6 +95,8 @@ class RoadNetwork:
     """Edge e has the shape points `shape_start[e]:shape_start[e + 1]`, its two nodes among them."""
     shape_lat: Floats
     shape_lon: Floats
+    turns: TurnTable | None = None
+    """None in a model of format 1, whose map was read without them."""
 
     def __repr__(self) -> str:
         return f"<road network: {self.node_count} nodes, {self.edge_count} edges>"
@@ -103,7 +143,7 @@ class RoadNetwork:
         return np.union1d(self.source[edges], self.target[edges])
 
     def with_edges(self, edges: Ints) -> "RoadNetwork":
-        """The same nodes with only these edges, put in order of their sources."""
+        """The same nodes with only these edges, put in order of their sources. The turns are dropped."""
         edges = edges[np.argsort(self.source[edges], kind="stable")]
         # The spare last entry is where a twin of -1 looks.
         renumbered = np.full(self.edge_count + 1, -1, np.int32)
@@ -117,6 +157,7 @@ class RoadNetwork:
             shape_start=starts_of(counts).astype(np.int32),
             shape_lat=self.shape_lat[points],
             shape_lon=self.shape_lon[points],
+            turns=None,
         )
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
@@ -125,6 +166,7 @@ class RoadNetwork:
             **{f: np.round(getattr(self, f) * STEPS_PER_DEGREE).astype(np.int32) for f in _DEGREE_FIELDS},
             **{field: getattr(self, field) for field in (*EDGE_FIELDS, "shape_start")},
             "names": np.frombuffer(json.dumps(self.names).encode(), np.uint8),
+            **(vars(self.turns) if self.turns else {}),
         }
 
     @classmethod
@@ -149,6 +191,7 @@ class RoadNetwork:
             shape_start=stored(arrays, "shape_start", "i", edges + 1, span=(0, points)),
             shape_lat=arrays["shape_lat"] / STEPS_PER_DEGREE,
             shape_lon=stored(arrays, "shape_lon", "i", points) / STEPS_PER_DEGREE,
+            turns=TurnTable.from_arrays(arrays, edges) if "onward" in arrays else None,
         )
         if not edges or (np.diff(network.source) < 0).any() or (np.diff(network.shape_start) < 2).any():
             raise ValueError("the edges are missing, out of order or without a line")

@@ -3,9 +3,10 @@
 import ast
 import math
 import warnings
-from collections.abc import Hashable, Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import lru_cache, reduce
 from itertools import product
+from operator import or_
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,13 @@ import networkx as nx
 import shapely
 
 from routing.roads.errors import RoadsError
-from routing.roads.io.assembly import Link
-from routing.roads.io.tags import ACCESS_KEYS, WAY_KEYS, Road, Tags, directions, road_of
+from routing.roads.io.links import Link, Streets
+from routing.roads.io.tags.access import KEY_STEMS, NODE_KEYS, implies_one_way, node_minutes
+from routing.roads.io.tags.conditions import Calendar, Tags, closed_hours
+from routing.roads.io.tags.roads import Passage, Road, road_of
 
 _Point = tuple[float, float]
-_WAY_KEYS = frozenset(WAY_KEYS) - {"oneway"}
+_STEMS = KEY_STEMS | {"highway", "name", "ref", "junction", "bridge", "tunnel", "maxspeed"}
 _WGS84 = ("epsg:4326", "+init=epsg:4326", "wgs84")
 
 
@@ -31,8 +34,8 @@ def read_graphml(path: Path) -> Any:
         raise ValueError(error) from error
 
 
-def graph_links(graph: Any, origin: str) -> list[Link]:
-    """The edges that a taxi may drive."""
+def graph_streets(graph: Any, origin: str, calendar: Calendar) -> Streets:
+    """The edges that a taxi may drive, and any barriers whose tags osmnx was asked to keep."""
     # networkx makes up a bare node where an edge names one that a clipped file lacks.
     nodes = {node: data for node, data in graph.nodes(data=True) if data} or graph.nodes
     places = {node: _place(node, data, origin) for node, data in nodes.items()}
@@ -42,23 +45,46 @@ def graph_links(graph: Any, origin: str) -> list[Link]:
     links = []
     for source, target, values in edges:
         data = _as_text(values)
-        tags = tuple([item for item in data.items() if item[0] in _WAY_KEYS])
+        tags = tuple([item for item in data.items() if item[0].partition(":")[0] in _STEMS])
         if tags not in roads:
-            roads[tags] = _merged_road(dict(tags) | ({"highway": "road"} if untagged else {}))
+            # The graph's own edges tell which way the traffic runs.
+            known = dict(tags) | {"oneway": "no"} | ({"highway": "road"} if untagged else {})
+            roads[tags] = _merged_road(known, calendar)
         if (road := roads[tags]) is None or _against_the_flow(data):
             continue
         two_way = data.get("oneway", "").lower() not in ("true", "yes", "1")
         if not graph.is_directed() and (data.get("to"), data.get("from")) == (str(source), str(target)):
             source, target = target, source
         x, y = zip(*_line(values.get("geometry"), places[source], places[target]), strict=True)
-        backward_kmh = road.backward_kmh if data.get("reversed") == "True" else None
-        kmh = backward_kmh or road.forward_kmh or road.backward_kmh or 0.0
-        link = Link(source, target, y, x, *road[:3], kmh, two_way, _number(data.get("length")))
-        links.append(link)
-        if two_way and not graph.is_directed():
-            links.append(link._replace(source=target, target=source, lat=y[::-1], lon=x[::-1]))
+        along, against = _passages(road, data.get("reversed", "False"))
+        length_m = _number(data.get("length"))
+        if along:
+            links.append(Link(source, target, y, x, *road[:3], *along, two_way, length_m))
+        if against and two_way and not graph.is_directed():
+            links.append(Link(target, source, y[::-1], x[::-1], *road[:3], *against, two_way, length_m))
+    gates = {
+        node: closed_hours(node_minutes(_as_text(data), calendar))
+        for node, data in nodes.items()
+        if not data.keys().isdisjoint(NODE_KEYS)
+    }
     crs = str(graph.graph.get("crs") or _WGS84[0])
-    return links if crs.lower() in _WGS84 else _in_degrees(links, crs, origin)
+    return Streets(links if crs.lower() in _WGS84 else _in_degrees(links, crs, origin), [], gates)
+
+
+def _passages(road: Road, is_reversed: str) -> tuple[Passage | None, Passage | None]:
+    """Along an edge and against it. An edge merged from ways drawn in both directions obeys the rules of both."""
+    if is_reversed in ("True", "False"):
+        return (road.backward, road.forward) if is_reversed == "True" else (road.forward, road.backward)
+    both = _strictest([road.forward, road.backward])
+    return both, both
+
+
+def _strictest(passages: Sequence[Passage | None]) -> Passage | None:
+    """The first, closed whenever any of them is."""
+    known = [passage for passage in passages if passage]
+    if len(known) < len(passages):
+        return None
+    return Passage(known[0].kmh, reduce(or_, (passage.closed_hours for passage in known)))
 
 
 def _as_text(values: Mapping[str, Any]) -> dict[str, str]:
@@ -95,7 +121,7 @@ def _against_the_flow(data: Tags) -> bool:
     """Whether osmnx made this edge up, by taking a motorway or a circular junction for a two-way road."""
     if data.get("reversed") != "True" or data.get("oneway") == "True":
         return False
-    return not directions({key: data[key] for key in ("highway", "junction") if key in data})[1]
+    return implies_one_way(data)
 
 
 @lru_cache(1024)
@@ -113,16 +139,19 @@ def _variants(tags: Tags) -> Iterator[Tags]:
     plain = {key: ";".join(_values(v)) if key == "maxspeed" else _values(v)[0] for key, v in tags.items()}
     for highway, (key, value) in product(
         _values(tags.get("highway", "")),
-        [("", ""), *((k, v) for k in (*ACCESS_KEYS, "service") if k in tags for v in _values(tags[k]))],
+        [("", ""), *((k, v) for k in tags if k.partition(":")[0] in KEY_STEMS for v in _values(tags[k]))],
     ):
         yield plain | {"highway": highway, key: value}
 
 
-def _merged_road(tags: Tags) -> Road | None:
+def _merged_road(tags: Tags, calendar: Calendar) -> Road | None:
     """An edge that was merged from several ways is open only if all are, and has the highest class."""
-    variants = [road_of(variant) for variant in _variants(tags)]
-    roads = [road for road in variants if road]
-    return min(roads, key=lambda road: road.road_class) if len(roads) == len(variants) else None
+    variants = [road_of(variant, calendar) for variant in _variants(tags)]
+    roads = sorted((road for road in variants if road), key=lambda road: road.road_class)
+    if len(roads) < len(variants):
+        return None
+    forward, backward = _strictest([r.forward for r in roads]), _strictest([r.backward for r in roads])
+    return roads[0]._replace(forward=forward, backward=backward)
 
 
 def _in_degrees(links: list[Link], crs: str, origin: str) -> list[Link]:

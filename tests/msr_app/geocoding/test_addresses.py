@@ -153,7 +153,7 @@ def test_processes_together_ask_at_most_once_a_second(town_file, nominatim):
         ({"status": 503}, "MSR_NOMINATIM_URL"),
         ({"body": b"<html>"}, "did not answer as Nominatim does"),
         ({"body": b"[1]"}, "did not answer as Nominatim does"),
-        ({"body": b'[{"display_name": "No position"}]'}, "far from the map"),
+        ({"body": b'[{"display_name": "No position"}]'}, "did not answer as Nominatim does"),
     ],
 )
 def test_a_failed_lookup_names_the_cause_after_one_request(msr, town_file, nominatim, answer, cause):

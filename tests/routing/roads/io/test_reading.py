@@ -1,8 +1,10 @@
 import bz2
 import gc
 import gzip
+import json
 import lzma
 import zipfile
+from dataclasses import asdict
 
 import networkx as nx
 import numpy as np
@@ -13,13 +15,16 @@ import pytest
 from routing.roads.errors import RoadsError
 from routing.roads.io.reading import read_roads
 from routing.roads.network import ROAD_CLASSES, RoadNetwork
-from routing.roads.paths.trees import toward
 
 
 def saved_as(form, sketch):
     xml = sketch.write()
     path = xml.with_name(f"converted.{form}")
-    if form == "graphml":
+    if form == "osm":
+        return xml
+    if form == "json":
+        path.write_text(json.dumps({"elements": sketch.elements()}))
+    elif form == "graphml":
         ox.save_graphml(ox.graph_from_xml(xml, simplify=False), path)
     else:
         with osmium.SimpleWriter(str(path)) as writer:
@@ -29,12 +34,10 @@ def saved_as(form, sketch):
 
 
 def there_and_back_m(sketch, network):
-    ends = [sketch.node(network, 0, 0), sketch.node(network, 200, 0)]
-    matrix = toward(network, ends, network.length_m).matrix()
-    return round(matrix[0, 1]), round(matrix[1, 0])
+    return sketch.drive_m(network, (0, 0), (200, 0)), sketch.drive_m(network, (200, 0), (0, 0))
 
 
-@pytest.mark.parametrize("form", ["osm", "pbf", "graphml"])
+@pytest.mark.parametrize("form", ["osm", "pbf", "json", "graphml"])
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
 def test_every_format_gives_the_same_network_whatever_the_file_is_called(sketch, edges_of, form, pack):
     path = saved_as(form, sketch.grid())
@@ -142,7 +145,7 @@ def test_list_valued_tags_of_merged_ways_are_understood(tmp_path):
     assert (network.names, ROAD_CLASSES[network.road_class[0]]) == (("", "A"), "tertiary")
 
 
-@pytest.mark.parametrize("form", ["osm", "pbf", "graphml"])
+@pytest.mark.parametrize("form", ["osm", "pbf", "json", "graphml"])
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
 def test_a_file_cut_short_is_refused(sketch, form, pack):
     path = saved_as(form, sketch.grid())
@@ -179,11 +182,11 @@ def test_a_missing_file_and_roads_that_never_join_are_explained(sketch, tmp_path
 
 
 def test_a_stored_network_comes_back_exactly_with_any_text_as_a_name(sketch):
-    network = sketch.grid().way((0, 0), (-77, 13), name='长安街 <b>"&').network()
+    tags = {"name": '长安街 <b>"&', "access:conditional": "no @ Su"}
+    network = sketch.grid().way((0, 0), (-77, 13), **tags).network()
     again = RoadNetwork.from_arrays(network.to_arrays())
     assert '长安街 <b>"&' in again.names
-    for field in RoadNetwork.__dataclass_fields__:
-        assert np.array_equal(getattr(again, field), getattr(network, field))
+    np.testing.assert_equal(asdict(again), asdict(network))
 
 
 def test_two_streets_meet_at_the_node_that_they_share(sketch):

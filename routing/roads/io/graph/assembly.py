@@ -1,16 +1,22 @@
 """Put the directed stretches of road that a reader found together into a network."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
-from msr_core.arrays import Bools, Ints, starts_of
+from msr_core.arrays import Ints, starts_of
 from msr_core.projection import METRES_PER_DEGREE, great_circle_m
 from routing.roads.errors import RoadsError
 from routing.roads.geometry import Bounds, rounded
+from routing.roads.io.context import Pickups
+from routing.roads.io.graph.expansion import as_words, expand
+from routing.roads.io.graph.parts import fleets_part
+from routing.roads.io.graph.pruning import prune, turn_table
+from routing.roads.io.links import Link, Streets
 from routing.roads.network import RoadNetwork
 
 # An edge of no length would have no speed and no direction.
@@ -21,30 +27,18 @@ _TWIN_TOLERANCE_M = 1.0
 _BAND_M = 500.0
 
 
-class Link(NamedTuple):
-    """One direction of a road from one junction to the next."""
-
-    source: Hashable
-    target: Hashable
-    lat: Sequence[float]
-    lon: Sequence[float]
-    road_class: int
-    name: str
-    off_ground: bool
-    kmh: float
-    two_way: bool
-    length_m: float = np.nan
-    """NaN where it is to be measured along the line."""
-
-
-def assemble(links: Sequence[Link], *, origin: str, bounds: Bounds | None = None) -> RoadNetwork:
-    """The largest strongly connected part of the links that touch `bounds`. Errors name the `origin`."""
+def assemble(
+    streets: Streets, origin: str, bounds: Bounds | None, pickups: Pickups | None, counts: Counter[str]
+) -> RoadNetwork:
+    """The fleet's strongly connected part of the links that touch `bounds`. Errors name the `origin`."""
+    links = streets.links
     if not links:
         raise RoadsError(
             f"{origin} has no road that a taxi may drive. Use a map with the city's streets: ways with a "
             "`highway` tag, and their nodes."
         )
-    network = _network(links)
+    numbers: dict[Hashable, int] = {}
+    network = _network(links, numbers)
     if not (np.abs(network.shape_lat).max() <= 90 and np.abs(network.shape_lon).max() <= 180):
         raise RoadsError(
             f"{origin} has coordinates that are not degrees. Save it in WGS84, or name its `crs` in the file."
@@ -55,12 +49,21 @@ def assemble(links: Sequence[Link], *, origin: str, bounds: Bounds | None = None
         wanted = np.logical_or.reduceat(inside, network.shape_start[:-1])
         if not wanted.any():
             raise elsewhere(origin, bounds, network.bounds)
-    edges = _largest_component(network, wanted)
-    if not len(edges):
+    closed = as_words(link.closed_hours for link in links)
+    gates = as_words(streets.gates.get(node, 0) for node in numbers)
+    turns = expand(network, streets.restrictions, closed, gates)
+    turns = prune(turns, wanted, closed, partial(fleets_part, network, pickups))
+    if not len(turns.state):
         raise RoadsError(
             f"{origin} has no roads that join up: none leads back to its start. Use a larger map."
         )
-    return _renumbered(network, edges)
+    edges = np.unique(turns.edge[turns.state])
+    network = _renumbered(network, edges)
+    edges = edges[np.argsort(network.source[edges], kind="stable")]
+    table = turn_table(turns, edges, closed)
+    counts["edges_cut_off"] = int(wanted.sum()) - len(edges)
+    counts["edges_closed_at_times"] = len(table.timed_edges)
+    return replace(network.with_edges(edges), turns=table)
 
 
 def elsewhere(origin: str, wanted: Bounds, covered: Bounds) -> RoadsError:
@@ -71,8 +74,8 @@ def elsewhere(origin: str, wanted: Bounds, covered: Bounds) -> RoadsError:
     )
 
 
-def _network(links: Sequence[Link]) -> RoadNetwork:
-    numbers: dict[Hashable, int] = {}
+def _network(links: Sequence[Link], numbers: dict[Hashable, int]) -> RoadNetwork:
+    """An edge for each link, in their order. The `numbers` of the nodes are filled in."""
     source = np.array([numbers.setdefault(link.source, len(numbers)) for link in links], np.int32)
     target = np.array([numbers.setdefault(link.target, len(numbers)) for link in links], np.int32)
     names = {"": 0}
@@ -127,18 +130,6 @@ def _twins(links: Sequence[Link], length_m: list[float]) -> Ints:
     return np.array(twin, np.int32)
 
 
-def _largest_component(network: RoadNetwork, wanted: Bools) -> Ints:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    ends = network.source[wanted], network.target[wanted]
-    graph = coo_array((np.ones(len(ends[0])), ends), shape=(network.node_count,) * 2)
-    label = connected_components(graph, connection="strong")[1]
-    within = wanted & (label[network.source] == label[network.target])
-    sizes = np.bincount(label[np.unique(network.source[within])], minlength=1)
-    return np.flatnonzero(within & (label[network.source] == sizes.argmax()))
-
-
 def _renumbered(network: RoadNetwork, edges: Ints) -> RoadNetwork:
     nodes = np.unique(network.source[edges])
     band = np.floor(network.lat[nodes] * METRES_PER_DEGREE / _BAND_M)
@@ -154,4 +145,4 @@ def _renumbered(network: RoadNetwork, edges: Ints) -> RoadNetwork:
         target=number[network.target],
         name=np.searchsorted(names, network.name).astype(np.int32),
         names=tuple(network.names[name] for name in names),
-    ).with_edges(edges)
+    )
