@@ -61,7 +61,8 @@ class Candidates:
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The form in which a model file holds them."""
         numbers = {name: np.array([getattr(self, name)]) for name in ("points", "max_stops", "max_limit")}
-        return {"stops": self.stops, "pe": self.pe, "onward": self.onward} | numbers
+        stops = self.stops.astype(np.int16 if self.points <= 1 << 15 else np.int32)
+        return {"stops": stops, "pe": self.pe, "onward": self.onward} | numbers
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> Self:
@@ -91,7 +92,7 @@ class Candidates:
     def best(self, start: Floats, limit: float) -> Solution:
         """RouteOnline: a best route from one start, without its ties."""
         start, base = vector(start, "start", self.points), self.base_costs(limit)
-        row, cost = self._scan(start, base)
+        row, cost = self._scan(start, base, limit)
         stops = tuple([stop for stop in self.stops[row].tolist() if stop != ANY])
         return Solution(cost, stops, (stops,), True, cost)
 
@@ -99,7 +100,7 @@ class Candidates:
         """RouteOnline: the cost and the stops of a best route for each row of `starts`."""
         starts, base = table(starts, "starts", self.points), self.base_costs(limit)
         if len(starts) <= _BINS:
-            rows = np.array([self._scan(start, base)[0] for start in starts], np.intp)
+            rows = np.array([self._scan(start, base, limit)[0] for start in starts], np.intp)
         else:
             sources, firsts, _ = self._by_source
             step = max(limit, 1 / LARGEST) / _BINS
@@ -109,7 +110,10 @@ class Candidates:
             blocks = (starts[block] for block in batches(len(starts), _DISTANCES_PER_BLOCK // self.points))
             legs = (block if len(sources) == self.points else block[:, sources] for block in blocks)
             rows = np.concatenate([self._choose(each, base, floors, step) for each in legs])
-        stops = self.stops[rows]
+            far = np.flatnonzero(starts[np.arange(len(starts)), self.stops[rows, 0]] > limit)
+            for cab in far[starts[far].min(axis=1) <= limit]:
+                rows[cab] = self._scan(starts[cab], base, limit)[0]
+        stops = self.stops[rows].astype(np.int32)
         return base[rows] + self.pe[rows] * starts[np.arange(len(starts)), stops[:, 0]], stops
 
     @cached_property
@@ -126,12 +130,16 @@ class Candidates:
         """The sources that have candidates, the row of the first of each, and how many it has."""
         return np.unique(self.stops[:, 0], return_index=True, return_counts=True)
 
-    def _scan(self, start: Floats, base: Floats) -> tuple[int, float]:
+    def _scan(self, start: Floats, base: Floats, limit: float) -> tuple[int, float]:
         """The row and cost of the best candidate for one cab."""
         costs = start.repeat(self._counts)
         costs *= self.pe
         costs += base
         row = int(costs.argmin())
+        if start.item(self.stops.item(row, 0)) > limit:
+            # Where nothing can be gained, a point past the limit may tie with one within it.
+            tied = (costs <= costs[row] * (1 + TOLERANCE)) & (start.repeat(self._counts) <= limit)
+            row = int(np.where(tied, costs, np.inf).argmin()) if tied.any() else row
         return row, costs.item(row)
 
     def _choose(self, legs: Floats, base: Floats, floors: Floats, step: float) -> Ints:

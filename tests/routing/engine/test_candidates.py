@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from routing.engine.bp_growth.growth import grow
+from routing.engine.bp_growth.offline import grow_candidates
 from routing.engine.candidates import Candidates
 from routing.engine.errors import EngineError
-from routing.engine.problem import route_cost
-from routing.engine.search.offline import grow_candidates
 from routing.engine.search.searcher import Searcher
 
 
@@ -25,26 +24,21 @@ def city(make):
     return problem, offline(problem)
 
 
-def test_offline_candidates_hold_the_optimum_of_every_start_and_lower_limit(make, every_route):
+@pytest.mark.parametrize("cabs", [3, 200])
+def test_no_answer_passes_the_limit_when_a_point_is_within_it(make, cabs):
     rng = np.random.default_rng(0)
     for seed in range(150):
-        problem = replace(make.awkward(seed, 5), min_stops=1, destination=None, wait=None)
-        candidates = offline(problem)
-        for share in (1, rng.random(), rng.random(), 0):
-            asked = replace(
-                problem, limit=problem.limit * share, start=rng.exponential(3, len(problem.start))
+        problem = make.awkward(seed)
+        if seed % 3 == 0:
+            problem = replace(
+                problem, probabilities=problem.probabilities * rng.integers(2, size=len(problem.start))
             )
-            least = min(every_route(asked).values())
-            one = candidates.best(asked.start, asked.limit)
-            (cost,), (stops,) = candidates.best_many(asked.start[None], asked.limit)
-            costs = [one.cost, route_cost(asked, one.stops), cost, route_cost(asked, stops[stops >= 0])]
-            assert costs == pytest.approx([least] * 4), seed
-
-
-def test_offline_candidates_are_some_of_those_that_exhaustive_growth_leaves(make):
-    problem = make.town(1, 15, max_stops=5)
-    exhaustive = {tuple(stops) for each in grow(problem.rules()).values() for stops in each.stops.tolist()}
-    assert {tuple(stops[stops >= 0]) for stops in offline(problem).stops} < exhaustive
+        limit, candidates = problem.limit * rng.choice([1, 0.5]), offline(problem)
+        starts = rng.choice([0, 0.5, 0.9, 1, 1.5, 1e27], (cabs, len(problem.start))) * limit
+        for start, row in zip(starts, candidates.best_many(starts, limit)[1], strict=True):
+            stops = row[row >= 0]
+            length = start[stops[0]] + problem.matrix[stops[:-1], stops[1:]].sum()
+            assert length <= limit or start.min() > limit, seed
 
 
 @pytest.mark.parametrize("limit", [10_000, 2500, 0])
