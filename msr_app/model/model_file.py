@@ -21,6 +21,8 @@ FORMAT = "msr-model"
 _MANIFEST = "manifest.json"
 # A zip's first entry has its name at this offset, which tells a cut-off model from a foreign file.
 _FIRST_NAME = slice(30, 30 + len(_MANIFEST))
+# This shrinks tenfold. The other large arrays would gain little, and slow down opening.
+_DEFLATED = ("shortest/next_hop.npy",)
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -55,7 +57,9 @@ def write_model_file(path: str | Path, manifest: Manifest, groups: Groups) -> No
     with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         archive.writestr(zipfile.ZipInfo(_MANIFEST), orjson.dumps(head, option=orjson.OPT_INDENT_2))
         for name, array in entries.items():
-            with archive.open(zipfile.ZipInfo(name), "w", force_zip64=True) as entry:
+            member = zipfile.ZipInfo(name)
+            member.compress_type = zipfile.ZIP_DEFLATED if name in _DEFLATED else zipfile.ZIP_STORED
+            with archive.open(member, "w", force_zip64=True) as entry:
                 np.lib.format.write_array(entry, np.asarray(array), allow_pickle=False)
 
 

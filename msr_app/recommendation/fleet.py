@@ -1,17 +1,16 @@
 """Share the pick-up points among many cabs."""
 
 import threading
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from msr_app.recommendation.query import LEAST_BUDGET_S
 from msr_app.results import Strategy
 from msr_core.arrays import Floats
 from msr_core.errors import MsrError
+from routing.engine.clock import Clock
 from routing.engine.problem import Rules, Solution
 
 if TYPE_CHECKING:
@@ -58,18 +57,12 @@ class Request:
     strategy: Strategy
     unit: str
     arrivals_per_s: Floats
-    deadline: float
-    """When searching must end, by `time.monotonic`."""
+    clock: Clock
 
     @property
     def area(self) -> int:
         """Cabs with the same nearest point take turns in one round robin."""
         return int(np.argmin(self.start))
-
-    @property
-    def budget_s(self) -> float:
-        """The time left for searching."""
-        return max(self.deadline - time.monotonic(), LEAST_BUDGET_S)
 
 
 class Fleet:
@@ -92,7 +85,7 @@ class Fleet:
         if request.strategy == "round-robin":
             turn = np.count_nonzero((claims["area"] == request.area) & (claims["sent_s"] > since_s))
             return _round_robin(searcher, request, int(turn))
-        best = searcher.best(request.start, budget_s=request.budget_s)
+        best = searcher.best(request.start, budget_s=request.clock)
         return [Assignment(cab, best, rules) for cab in range(1, request.cabs + 1)]
 
     def _remember(self, request: Request, assignments: Iterable[Assignment]) -> None:
@@ -145,7 +138,7 @@ def _coordinated(searcher: "Searcher", request: Request, claimed: Floats, pool_s
                     wait_probabilities=rules.wait_probabilities * left,
                 )
             )
-        solution = searcher.best(request.start, budget_s=request.budget_s)
+        solution = searcher.best(request.start, budget_s=request.clock)
         claimed[list(solution.stops)] += _expected_fares(searcher.rules, list(solution.stops))
         assignments.append(Assignment(cab, solution, searcher.rules))
     return assignments
@@ -155,6 +148,6 @@ def _round_robin(searcher: "Searcher", request: Request, turn: int) -> list[Assi
     """The paper's rule: the best route from each first stop, best first, and then round again."""
     rules = searcher.rules
     count = min(turn + request.cabs, len(rules.probabilities))
-    best = searcher.per_source(request.start, count=count, budget_s=request.budget_s)
+    best = searcher.per_source(request.start, count=count, budget_s=request.clock)
     usable = [each for each in best if request.start[each.stops[0]] < rules.limit] or best
     return [Assignment(cab + 1, usable[(turn + cab) % len(usable)], rules) for cab in range(request.cabs)]

@@ -1,6 +1,5 @@
 """Put a query to the engine: to the stored candidates, to the search, or to a fleet."""
 
-import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -52,14 +51,23 @@ def _matrix(city: City, timed_hour: int | None, closed: frozenset[int]) -> Float
 
 
 @kept(WEEK_HOURS)
-def _rules(city: City, week_hour: int, query: Query, stops: tuple[int, int]) -> Rules:
+def _rules(city: City, week_hour: int, query: Query) -> Rules:
     points, closed = city.point_set, closed_arcs(city, week_hour, query.avoid)
     matrix = _matrix(city, None if query.cost == "distance" else week_hour, closed)
     wait = (
         Wait(query.wait_s, points.waiting.chances(week_hour, query.wait_s)) if query.cost == "wait" else None
     )
     probability = points.probability[week_hour]
-    return make_rules(probability, matrix, query.limit, *stops, query.destination, wait)
+    return make_rules(
+        probability,
+        matrix,
+        query.limit,
+        query.min_stops,
+        query.max_stops,
+        query.destination,
+        wait,
+        within_limit=True,
+    )
 
 
 def _searcher(city: City, *key: Any) -> "Searcher":
@@ -92,24 +100,24 @@ class HourlyQuery:
     @property
     def rules(self) -> Rules:
         """The problem, but for its start."""
-        return _rules(self.city, self.week_hour, self.query, (self.query.min_stops, self.query.max_stops))
+        return _rules(self.city, self.week_hour, self.query)
 
-    def searcher(self, stops: tuple[int, int] | None = None) -> "Searcher":
+    @property
+    def searcher(self) -> "Searcher":
         """The exact search, with the tables of earlier queries."""
-        stops = stops or (self.query.min_stops, self.query.max_stops)
-        searcher = _short_searcher if stops[1] <= _SHORT_ROUTE_STOPS else _long_searcher
-        return searcher(self.city, self.week_hour, self.query, stops)
+        searcher = _short_searcher if self.query.max_stops <= _SHORT_ROUTE_STOPS else _long_searcher
+        return searcher(self.city, self.week_hour, self.query)
 
     def solve(self, spots: Spots, starts: Floats) -> list[list[Assignment]]:
         """The routes of cabs that take no account of each other. `starts` are their costs to the points."""
         query, cabs = self.query, range(1, self.query.cabs + 1)
         if self.is_stored:
             return [[Assignment(cab, best, None) for cab in cabs] for best in self._stored(spots, starts)]
-        searcher = self.searcher()
+        searcher = self.searcher
         if query.each_length:
-            found = [searcher.per_length(start, budget_s=query.budget_s()) for start in starts]
+            found = [searcher.per_length(start, budget_s=query.clock_for(1)) for start in starts]
         else:
-            found = [[best] for best in searcher.best_many(starts, budget_s=query.budget_s(len(starts)))]
+            found = [[best] for best in searcher.best_many(starts, budget_s=query.clock_for(len(starts)))]
         return [
             self._tied([Assignment(cab, one, searcher.rules) for cab in cabs for one in best])
             for best in found
@@ -118,8 +126,9 @@ class HourlyQuery:
     def dispatch(self, fleet: Fleet, start: Floats, time_s: float) -> list[Assignment]:
         """The routes from one start, given the cabs that the fleet sent before."""
         query = self.query
-        lengths = range(query.min_stops, query.max_stops + 1)
-        alternatives = (self.searcher((n, n)) for n in lengths) if query.each_length else [self.searcher()]
+        # One at a time, so that the tables of each length are let go.
+        lengths = (searcher_of(self.rules._replace(min_stops=n, max_stops=n)) for n in self.rules.lengths)
+        alternatives = lengths if query.each_length else [self.searcher]
         request = Request(
             start=start,
             time_s=time_s,
@@ -127,7 +136,7 @@ class HourlyQuery:
             strategy=query.strategy,
             unit=query.unit,
             arrivals_per_s=self.city.point_set.arrivals_per_s[self.week_hour],
-            deadline=time.monotonic() + query.budget_s(query.cabs),
+            clock=query.clock_for(query.cabs),
         )
         return self._tied(fleet.dispatch(alternatives, request))
 

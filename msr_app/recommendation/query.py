@@ -1,6 +1,5 @@
 """What a driver asks for."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypedDict
@@ -19,6 +18,7 @@ from msr_app.units import (
     parse_stops,
 )
 from msr_core.errors import MsrError, Option, WrongTypeError
+from routing.engine.clock import Clock
 from routing.engine.problem import MAX_CABS
 
 # The default query, for which a model stores candidates. Five stops are as many as a driver keeps in mind,
@@ -28,8 +28,6 @@ DEFAULT_LIMIT_M = 10_000.0
 DEFAULT_LIMIT_S = 1800.0
 DEFAULT_WAIT_S = 600.0
 DEFAULT_BUDGET_S = 30.0
-# With no time left a search still returns a route.
-LEAST_BUDGET_S = 1e-3
 
 
 class Options(TypedDict, total=False):
@@ -64,19 +62,17 @@ class Query:
     strategy: Strategy = field(compare=False)
     each_length: bool = field(compare=False)
     ties: bool = field(compare=False)
-    deadline: float | None = field(compare=False)
-    """When all searching must end, by `time.monotonic`."""
+    clock: Clock | None = field(compare=False)
+    """The budget of the whole request, where one was given."""
 
     @property
     def unit(self) -> str:
         """The unit of the cost and of the limit."""
         return "m" if self.cost == "distance" else "s"
 
-    def budget_s(self, locations: int = 1) -> float:
-        """The time for searching from some locations: what is left of the budget, or a default for each."""
-        if self.deadline is None:
-            return DEFAULT_BUDGET_S * max(locations, 1)
-        return max(self.deadline - time.monotonic(), LEAST_BUDGET_S)
+    def clock_for(self, cabs: int) -> Clock:
+        """The time for searching: what is left of the budget, or else a default for each of some cabs."""
+        return self.clock or Clock(DEFAULT_BUDGET_S * max(cabs, 1))
 
 
 def make_query(city: City, options: Options, *, in_fleet: bool = False) -> Query:
@@ -116,7 +112,7 @@ def make_query(city: City, options: Options, *, in_fleet: bool = False) -> Query
         strategy=strategy,
         each_length=options.get("each_length", False),
         ties=options.get("ties", False),
-        deadline=None if budget is None else time.monotonic() + parse_seconds(budget, "budget"),
+        clock=None if budget is None else Clock(parse_seconds(budget, "budget")),
     )
 
 

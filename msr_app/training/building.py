@@ -127,7 +127,7 @@ def build(
         if not overview.demand.total:
             raise selection.nothing_found()
         progress("Downloading the map" if roads is None else "Reading the map", 0, 0)
-        streets = load_map(roads, place, overview.demand, settings)
+        streets = load_map(roads, place, overview.demand, settings, days=overview.days, progress=progress)
         asked = {"points": int(points), "radius_m": radius_m, "clusterer": clusterer}
         asked |= {"best_drivers": best_drivers, "holdout": holdout, **asdict(span)}
         model = _learn(runner, selection, overview, streets, settings, asked)
@@ -186,7 +186,9 @@ def _learn(
     speeds = driving.speeds(matcher, likeness)
     progress("Finding the paths between points", 0, 0)
     graph, snapper = RoutingGraph.of_turns(network, matcher.turns), Snapper(network, grid=matcher.grid)
-    shortest = toward(graph, goals_of(point_set, anchoring, graph), network.length_m)
+    passes = np.zeros(len(counter.blocks)) if block_rates is None else block_rates.passes.astype(np.float64)
+    goals = partial(goals_of, anchoring=anchoring, turns=matcher.turns, passes=passes[counter.blocks.of_edge])
+    shortest = toward(graph, goals(point_set), network.length_m)
     return Model(
         info=_record(learner, point_set, streets, asked),
         point_set=point_set,
@@ -199,7 +201,7 @@ def _learn(
         candidates=hourly_candidates(point_set, shortest, matcher.turns, progress),
         cab_keys=overview.cab_keys,
         baseline=baseline,
-        baseline_goals=goals_of(baseline, anchoring, graph) if baseline else shortest.goals.take(slice(0)),
+        baseline_goals=goals(baseline) if baseline else shortest.goals.take(slice(0)),
     )
 
 
@@ -232,6 +234,7 @@ def _record(learner: Learner, point_set: PointSet, streets: LoadedMap, asked: di
         ingest=dataset.report.to_dict(),
         warnings=warnings,
         turns=True,
+        offline_stage="BP-Growth",
         map_report=streets.report,
         matching=learner.driving.report.to_dict(),
     )

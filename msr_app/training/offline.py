@@ -2,28 +2,35 @@
 
 from functools import partial
 
+import numpy as np
+
 from clustering.points import PointSet
 from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_MAX_STOPS
+from msr_core.arrays import Floats
 from msr_core.progress import Progress
 from msr_core.slots import WEEK_HOURS
 from msr_core.threads import local_workers
+from routing.engine.bp_growth.offline import grow_candidates
 from routing.engine.candidates import Candidates
-from routing.engine.search.offline import grow_candidates
 from routing.roads.locate.anchoring import Anchoring
 from routing.roads.locate.grid import Grid
 from routing.roads.locate.naming import name_spots
 from routing.roads.paths.dijkstra import costs_between
-from routing.roads.paths.directions import choose_directions
-from routing.roads.paths.graph import RoutingGraph
 from routing.roads.paths.path import Spots
 from routing.roads.paths.trees import UNREACHABLE, ShortestPathTrees
 from routing.roads.turns import TurnGraph
 
 
-def goals_of(points: PointSet, anchoring: Anchoring, graph: RoutingGraph) -> Spots:
-    """Where, and in which direction, routes pass each point."""
+def goals_of(points: PointSet, anchoring: Anchoring, turns: TurnGraph, passes: Floats) -> Spots:
+    """Where routes pass each point, and in which direction: that of most vacant `passes`, which are by edge.
+
+    With one direction a point, the cost of a leg does not depend on the leg before it. So the engine keeps its
+    plain matrix, and no cab turns round at a stop.
+    """
     options, point = anchoring.directions(anchoring.spots(points.discs.lat, points.discs.lon))
-    return choose_directions(graph, options, point, (points.probability**2).mean(axis=0))
+    timed = np.isin(options.edge, np.concatenate([turns.closed_edges_at(hour) for hour in range(WEEK_HOURS)]))
+    order = np.lexsort((anchoring.network.road_class[options.edge], -passes[options.edge], timed, point))
+    return options.take(order[np.unique(point[order], return_index=True)[1]])
 
 
 def names_of(points: PointSet, goals: Spots, grid: Grid) -> list[str]:
