@@ -1,4 +1,4 @@
-"""`msr evaluate`: score a model on days that it was not built from."""
+"""`msr evaluate`: score a model on days or cabs that it was not built from."""
 
 from pathlib import Path
 from textwrap import wrap
@@ -8,7 +8,7 @@ import typer
 
 from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.cli import outputs
-from msr_app.cli.console import Format, note, progress_bars, warn
+from msr_app.cli.console import Format, note, progress_bars, table, warn
 from msr_app.cli.options import FromOption, HoursOption, InputsArgument, ModelArgument, UntilOption
 from msr_app.cli.reading import SchedulerOption, with_reading_options
 
@@ -23,11 +23,24 @@ def evaluate(
     until: UntilOption = None,
     hours: HoursOption = None,
     days: Annotated[str, typer.Option(metavar="all|weekdays|weekends", help="Which days to score.")] = "all",
+    holdout: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE", help="Score only this share of the cabs. Default: those that the model held out."
+        ),
+    ] = None,
+    cost: Annotated[
+        str,
+        typer.Option(
+            metavar="distance|time|wait", help="What to plan for. wait also checks the chances of waits."
+        ),
+    ] = "distance",
     stops: Annotated[
         str | None, typer.Option(metavar="RANGE", help="Stops on a route. Default: 1-5.")
     ] = None,
     limit: Annotated[
-        str | None, typer.Option(metavar="DISTANCE", help="What finding no fare costs. Default: 10km.")
+        str | None,
+        typer.Option(metavar="AMOUNT", help="What finding no fare costs. Default: 10km, or 30min in time."),
     ] = None,
     starts: Annotated[int, typer.Option(metavar="N", help="How many real drop-offs to start from.")] = 10_000,
     cabs: Annotated[
@@ -49,15 +62,16 @@ def evaluate(
     reading: ReadOptions,
     cleaning: CleaningSettings,
 ) -> None:
-    """Score a model on traces from days that it was not built from.
+    """Compare a model's advice with the real drivers, on days or cabs that it was not built from.
 
     \b
     Examples:
       msr build traces.csv --roads city.osm.pbf --until 2008-05-27 -o early.msr
       msr evaluate early.msr traces.csv --from 2008-05-28 --html report.html
       msr evaluate early.msr traces.csv --from 2008-05-28 --hours 18-19 --days weekdays --cabs 10,50,200
+      msr build one-day.csv --roads city.osm.pbf --holdout 0.3 -o most.msr
+      msr evaluate most.msr one-day.csv --cost time
     """
-    from msr_app.cli.wording import table
     from msr_app.evaluation import running
     from msr_app.evaluation.report import text
 
@@ -72,6 +86,8 @@ def evaluate(
             until=until,
             hours=hours,
             days=cast(Any, days),
+            holdout=holdout,
+            cost=cast(Any, cost),
             stops=stops,
             limit=limit,
             starts=starts,
@@ -89,7 +105,9 @@ def evaluate(
     if chosen is Format.JSON:
         outputs.put_json(found, output)
         return
-    lines = list(text.introduction(found))
+    lines = wrap(found.verdict, _WIDTH)
+    for paragraph in text.introduction(found):
+        lines += ["", *wrap(paragraph, _WIDTH)]
     for section in text.sections(found):
         rows = table(section.rows, "<" + ">" * (len(section.rows[0]) - 1))
         lines += ["", section.title, *_wrapped(section.before), "", *(f"  {row}" for row in rows)]

@@ -5,41 +5,29 @@ least so far. The Kaplan-Meier estimate allows for that.
 """
 
 import numpy as np
-import pandas as pd
 
-from msr_app.evaluation.resampling import interval
-from msr_app.evaluation.scores import DriverScore
 from msr_core.arrays import Bools, Floats
 
 
 def _still_vacant(amount: Floats, ended: Bools, weights: Floats) -> tuple[Floats, Floats]:
     """The amounts in order after a 0, and the share of searches that go on beyond each."""
     order = np.lexsort((~ended, amount))
-    weights = weights[order]
-    going = np.cumsum(weights[::-1])[::-1]
-    ending = np.divide(weights * ended[order], going, out=np.zeros(len(going)), where=going > 0)
-    return np.append(0.0, amount[order]), np.append(1.0, np.cumprod(1 - ending))
+    weights = weights[..., order]
+    going = np.cumsum(weights[..., ::-1], axis=-1)[..., ::-1]
+    ending = np.divide(weights * ended[order], going, out=np.zeros(going.shape), where=going != 0)
+    return np.append(0.0, amount[order]), np.insert(np.cumprod(1 - ending, axis=-1), 0, 1.0, axis=-1)
 
 
-def mean_up_to(limit: float, amount: Floats, ended: Bools, weights: Floats | None = None) -> float:
-    """The mean of the amounts, each cut off at `limit`, where those that have not `ended` are lower bounds."""
+def mean_up_to(limit: float, amount: Floats, ended: Bools, weights: Floats | None = None) -> Floats:
+    """The mean of the amounts, each cut off at `limit`, where those that have not `ended` are lower bounds.
+
+    There is one mean for each row of `weights`.
+    """
     steps, going = _still_vacant(amount, ended, np.ones(len(amount)) if weights is None else weights)
-    return float(going @ np.diff(np.minimum(steps, limit), append=limit))
+    return going @ np.diff(np.minimum(steps, limit), append=limit)
 
 
-def score_drivers(starts: pd.DataFrame, route_m: Floats, limit_m: float, resamples: Floats) -> DriverScore:
-    """`route_m` is the length of the optimal route from each start, and `resamples` the weights of the days."""
-    metres, seconds, found = (starts[name].to_numpy() for name in ("vacant_m", "vacant_s", "found_fare"))
-    steps, going = _still_vacant(metres, found, np.ones(len(starts)))
-    fare_within = 1 - going[np.searchsorted(steps, np.append(route_m, limit_m), side="right") - 1]
-    seconds = seconds * limit_m / np.maximum(metres, limit_m)
-    by_start = resamples[:, starts["day"].to_numpy()]
-    return DriverScore(
-        empty_m=mean_up_to(limit_m, metres, found),
-        empty_s=mean_up_to(float(seconds.max()), seconds, found | (metres >= limit_m)),
-        pickup_probability=float(fare_within[-1]),
-        probability_within_route=float(fare_within[:-1].mean()),
-        interval_m=interval(
-            np.array([mean_up_to(limit_m, metres, found, each) for each in by_start if each.any()])
-        ),
-    )
+def share_within(limits: Floats | float, amount: Floats, ended: Bools) -> float:
+    """The share of the searches that end within a limit, or its mean over several."""
+    steps, going = _still_vacant(amount, ended, np.ones(len(amount)))
+    return float(np.mean(1 - going[np.searchsorted(steps, limits, side="right") - 1]))

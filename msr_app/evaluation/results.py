@@ -3,13 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from msr_app.evaluation.scores import KMEANS as KMEANS
-from msr_app.evaluation.scores import LIKELIEST as LIKELIEST
-from msr_app.evaluation.scores import NEAREST as NEAREST
-from msr_app.evaluation.scores import OPTIMAL as OPTIMAL
-from msr_app.evaluation.scores import PER_METRE as PER_METRE
 from msr_app.evaluation.scores import Findings
-from msr_app.evaluation.scores import FleetScore as FleetScore
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,14 +11,20 @@ class Evaluation(Findings):
     """How a model did on traces that it was not built from. Lengths are in metres and times in seconds.
 
     Attributes:
+        verdict: The main finding, in plain words.
         days: The local dates that were scored.
         overlapping_days: Those on which the model saw the same cabs.
         hours: The hours of the day that were scored; `None` is all.
+        holdout: The share of the cabs that was scored, if the others were left to the model.
+        resampled: Whether the intervals allow for the differences between days, or between cabs.
         estimated: Whether the model's probabilities come from trip records.
+        cost: What the routes were planned for.
         max_stops: The most stops on a route between points.
-        limit_m: Where a search for a fare is cut off.
+        limit_m: Where every empty distance is cut off.
+        limit_s: The same for every empty time along the streets.
         starts: The real drop-offs that routes set out from.
         starts_off_map: The sampled drop-offs that were left out.
+        streets: The cruise, the routes between points and the real drivers, scored alike along the streets.
         calibration: The points' predicted against their observed probabilities.
         routes: Each rule's routes, scored at their stops alone. The optimal route comes first.
         drivers: What real cabs drove from the same starts, in straight lines between fixes.

@@ -1,11 +1,12 @@
 """What an evaluation finds. The fields are those of the JSON output, in metres and seconds."""
 
 from dataclasses import dataclass
+from typing import Literal
 
-from msr_app.recommendation.results import JsonResult
+from msr_app.recommendation.results import Cost, JsonResult
 
 Interval = tuple[float, float] | None
-"""The middle 95% of a figure when the days are resampled; `None` where there are too few days."""
+"""A figure's 95% confidence interval; `None` where the data is too little for one."""
 
 OPTIMAL, NEAREST, LIKELIEST, PER_METRE, KMEANS = (
     "optimal",
@@ -14,13 +15,15 @@ OPTIMAL, NEAREST, LIKELIEST, PER_METRE, KMEANS = (
     "chance-per-metre",
     "kmeans",
 )
+CRUISE, HABITS = "cruise", "habits"
+
+LEAST_FARES = 100
+"""A replay with fewer fares is given no saving: luck alone would move it by a tenth or more."""
 
 CAVEAT = (
-    "This is an offline estimate: no cab drove these routes. It leaves out radio dispatch, cabs competing for "
-    "the same passengers, and a map that may be newer than the traces. Routes are charged the whole limit when "
-    "their stops yield no fare, and get no credit for hails on the way; real drivers take a fare anywhere, and "
-    "their distance is measured along straight lines between fixes. So compare the rules with each other, and "
-    "read the drivers' figure as context."
+    "This is an offline estimate: no cab drove these routes. It holds for one cab among others that drive as "
+    "before, and the gain fades as more follow the same advice. Fares from radio dispatch look like hails in the "
+    "traces, and the map may be newer than they are."
 )
 
 
@@ -109,22 +112,98 @@ class FleetScore:
     empty_m: float
     empty_m_per_fare: float | None
     saving: float | None
-    """The share of round robin's `empty_m_per_fare` that this strategy saves."""
+    """The share of round robin's `empty_m_per_fare` that this strategy saves, if both have `LEAST_FARES`."""
     saving_interval: Interval
+
+
+@dataclass(frozen=True)
+class Scored:
+    """The mean empty metres, or seconds, of some routes along the streets, cut off at the limit."""
+
+    expected: float
+    """The mean of the two judges."""
+    interval: Interval
+    by_block: float
+    by_cell: float
+    promised: float | None
+    """Under the model's own rates of blocks, if it has them."""
+    saving: float
+    """The share of the real drivers' figure that `expected` lies below it."""
+    saving_interval: Interval
+
+
+@dataclass(frozen=True)
+class StreetScore:
+    """The routes of one rule, with every street that they pass counted."""
+
+    rule: str
+    metres: Scored
+    seconds: Scored
+    pickup_probability: float
+    """Within the limit of distance, as the mean of the two judges."""
+
+
+@dataclass(frozen=True)
+class RealDriving:
+    """What cabs really drove along the roads from the same starts, cut off at the limits."""
+
+    empty_m: float
+    interval_m: Interval
+    empty_s: float
+    interval_s: Interval
+    pickup_probability: float
+    """Within the limit of distance."""
+
+
+@dataclass(frozen=True)
+class FollowingCheck:
+    """Real cabs from like starts that were still empty after `opening_m`, by how they had driven until then."""
+
+    opening_m: float
+    followers: int
+    """Those that had shared at least half of it with the cruise."""
+    others: int
+    followers_m: float
+    """The mean further distance to a fare."""
+    others_m: float
+    saving: float
+    """The share of `others_m` that the followers saved."""
+    saving_interval: Interval
+
+
+@dataclass(frozen=True)
+class StreetScores:
+    """Routes and real drivers, like for like."""
+
+    routes: tuple[StreetScore, ...]
+    """The cruise if the model has one, the rules of `Evaluation.routes`, and last the drivers' habits."""
+    drivers: RealDriving
+    judge_error_m: float
+    """How much more the judges give the drivers' habits than the drivers really drove, as a share of that."""
+    judge_error_s: float
+    following: FollowingCheck | None
+    matched_share: float
+    """Of the vacant driving: what lay on the map's streets, and so informs the judges."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Findings(JsonResult):
     """The fields of an `Evaluation`, which documents them."""
 
+    verdict: str
     days: tuple[str, ...]
     overlapping_days: tuple[str, ...]
     hours: tuple[int, ...] | None
+    holdout: float | None
+    resampled: Literal["days", "cabs"]
     estimated: bool
+    cost: Cost
     max_stops: int
     limit_m: float
+    limit_s: float
     starts: int
     starts_off_map: int
+    streets: StreetScores
     calibration: Calibration
     routes: tuple[RuleScore, ...]
     drivers: DriverScore

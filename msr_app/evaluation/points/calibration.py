@@ -1,12 +1,31 @@
 """Predicted against observed probabilities."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.stats import binom
 
+from msr_app.evaluation.points.observing import PointCounts, by_slot
 from msr_app.evaluation.scores import Calibration, CalibrationBin
 from msr_core.arrays import Floats
 
 _BIN_EDGES = (0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
+
+
+class SlotTables(NamedTuple):
+    """[slot, point]."""
+
+    predicted: Floats
+    passes: Floats
+    hails: Floats
+
+
+def slot_tables(counts: PointCounts, probability: Floats) -> SlotTables:
+    """The counts at the model's own points, beside its `probability` averaged over the passes of each slot."""
+    passes, hails = (each.sum(axis=0)[:, : probability.shape[1]] for each in (counts.passes, counts.hails))
+    return SlotTables(
+        by_slot(passes * probability) / np.maximum(by_slot(passes), 1), by_slot(passes), by_slot(hails)
+    )
 
 
 def weighted_error(predicted: Floats, passes: Floats, hails: Floats) -> float:

@@ -1,23 +1,24 @@
 """Compare the strategies for a fleet by replaying the same shifts under each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from typing import get_args
 
 import numpy as np
 import pandas as pd
 
-from ingest.execution.workers import open_workers
-from msr_app.api import Model
-from msr_app.evaluation.replay import City, Replay, Shift
-from msr_app.evaluation.resampling import interval, resampled_days
-from msr_app.evaluation.results import FleetScore
+from msr_app.evaluation.groups import Groups, interval, row_weights
+from msr_app.evaluation.points.replay import PointLegs, Replay, Shift
+from msr_app.evaluation.scores import LEAST_FARES, FleetScore
+from msr_app.model.city import City
 from msr_app.recommendation.fleet import FleetSettings
 from msr_app.recommendation.query import Query
 from msr_app.results import Strategy
 from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress
-from msr_core.slots import HOURS, slots_of
+from msr_core.slots import HOURS, week_hours_of
+from msr_core.threads import local_workers
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 
@@ -25,7 +26,7 @@ STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 _USUAL_FARE_S = 600.0
 
 
-def shifts_of(model: Model, passengers: pd.DataFrame) -> list[Shift]:
+def shifts_of(city: City, passengers: pd.DataFrame) -> list[Shift]:
     """Cut the passengers into runs of hours that have some, never across midnight."""
     passengers = passengers.sort_values(["time_s", "lat", "lon"])
     hours = passengers["clock_hour"].to_numpy()
@@ -33,24 +34,24 @@ def shifts_of(model: Model, passengers: pd.DataFrame) -> list[Shift]:
     shifts = []
     for rows in np.split(np.arange(len(hours)), breaks) if len(hours) else ():
         part = passengers.iloc[rows]
-        first = part["time"].iloc[0].tz_convert(model.info.tz)
+        first = part["time"].iloc[0].tz_convert(city.info.tz)
         begin_s = part["time_s"].iloc[0] - 60 * first.minute - first.second - first.microsecond / 1e6
         shifts.append(
             Shift(
                 day=int(hours[rows[0]] // HOURS),
                 begin_s=float(begin_s),
-                slots=slots_of(np.arange(hours[rows[0]], hours[rows].max() + 1)).tolist(),
+                week_hours=week_hours_of(np.arange(hours[rows[0]], hours[rows].max() + 1)).tolist(),
                 point=part["point"].to_numpy(),
                 time_s=part["time_s"].to_numpy(),
                 fare_s=part["fare_s"].fillna(_USUAL_FARE_S).to_numpy(),
-                dropoffs=model.snapper.snap(part["dropoff_lat"], part["dropoff_lon"]),
+                dropoffs=city.snapper.snap(part["dropoff_lat"], part["dropoff_lon"]),
             )
         )
     return [shift for shift in shifts if (shift.dropoffs.edge >= 0).any()]
 
 
 def compare_fleets(
-    model: Model,
+    city: City,
     query: Query,
     shifts: Sequence[Shift],
     sizes: Sequence[int],
@@ -65,25 +66,27 @@ def compare_fleets(
             Option("hours"),
             ".",
         )
-    city = City(model, query)
+    legs = PointLegs(city)
 
     def replay(case: tuple[int, Strategy, Shift]) -> tuple[float, int]:
         cabs, strategy, shift = case
         on_map = np.flatnonzero(shift.dropoffs.edge >= 0)
-        fleet = Replay(city, shift, strategy, patience_s, settings)
+        fleet = Replay(legs, replace(query, strategy=strategy), shift, patience_s, settings)
         fleet.run(shift.dropoffs.take(np.random.default_rng(abs(shift.day)).choice(on_map, cabs)))
         return fleet.empty_m, fleet.fares
 
-    with open_workers() as threads:
+    with local_workers() as threads:
         cases = list(product(sizes, STRATEGIES, shifts))
         outcomes = np.array(list(threads.map(replay, cases, progress=progress, step="Replaying fleets")))
-    days, day = np.unique([shift.day for shift in shifts], return_inverse=True)
-    weights = np.vstack([np.ones(len(days)), resampled_days(slots_of(days * HOURS) >= HOURS)])[:, day]
-    # [size, strategy, resample], where the first resample is the days as they were.
-    empty_m, fares = outcomes.T.reshape(2, len(sizes), len(STRATEGIES), len(shifts)) @ weights.T
+    day = np.array([shift.day for shift in shifts])
+    groups = Groups(np.unique(day))
+    kept = np.sign(row_weights(groups.of(day * HOURS), len(groups)))
+    # Both are [size, strategy, 1 + group left out].
+    empty_m, fares = outcomes.T.reshape(2, len(sizes), len(STRATEGIES), len(shifts)) @ kept.T
     with np.errstate(divide="ignore", invalid="ignore"):
         per_fare = np.where(fares > 0, empty_m / fares, np.nan)
-        savings = 1 - per_fare / per_fare[:, [STRATEGIES.index("round-robin")]]
+        telling = np.where(fares[..., :1] >= LEAST_FARES, per_fare, np.nan)
+        savings = 1 - telling / telling[:, [STRATEGIES.index("round-robin")]]
     return tuple(
         FleetScore(
             cabs=cabs,
@@ -92,7 +95,7 @@ def compare_fleets(
             empty_m=float(empty_m[size, way, 0]),
             empty_m_per_fare=_known(per_fare[size, way, 0]),
             saving=_known(savings[size, way, 0]),
-            saving_interval=None if strategy == "round-robin" else interval(savings[size, way, 1:]),
+            saving_interval=None if strategy == "round-robin" else interval(savings[size, way]),
         )
         for (size, cabs), (way, strategy) in product(enumerate(sizes), enumerate(STRATEGIES))
     )

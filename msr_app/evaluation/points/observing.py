@@ -1,4 +1,4 @@
-"""What happened on the days of an evaluation."""
+"""What happened at the points in the unseen data."""
 
 from dataclasses import dataclass
 
@@ -6,91 +6,59 @@ import numpy as np
 import pandas as pd
 
 from clustering.discs import Discs
-from clustering.passes.counts import Counts, count_passes
+from clustering.passes.counts import count_passes
+from clustering.points import PointSet
 from clustering.settings import PassSettings
-from msr_app.api import Model
-from msr_app.training.selection import PartitionRunner, Selection, content_key
-from msr_app.training.sweeps import with_slot
-from msr_core.arrays import Bools, Floats, Ints
-from msr_core.slots import HOURS, SLOTS, epoch_seconds, slots_of
+from msr_app.evaluation.groups import Groups, leaving_out
+from msr_app.training.selection import Selection, keys_of_rows
+from msr_core.arrays import Bools, Floats
+from msr_core.slots import SLOT_OF_WEEK_HOUR, SLOTS, WEEK_HOURS, epoch_seconds, week_hours_of
 
 
 @dataclass(frozen=True, eq=False)
-class Observed:
-    """Passes and hails, [day, hour, point], at a model's points and then at its k-means centres."""
+class PointCounts:
+    """Passes and hails, [group, week hour, point], at a model's points and then at its k-means centres."""
 
-    day_numbers: Ints
     passes: Floats
     hails: Floats
 
-    @property
-    def weekend(self) -> Bools:
-        """By day."""
-        return slots_of(self.day_numbers * HOURS) >= HOURS
+    def __add__(self, other: "PointCounts") -> "PointCounts":
+        return PointCounts(self.passes + other.passes, self.hails + other.hails)
 
-    def by_slot(self, day_weights: Floats) -> tuple[Floats, Floats]:
-        """Passes and hails, [slot, point], with each day counted so many times."""
-        weights = np.stack([day_weights * ~self.weekend, day_weights * self.weekend])
-        passes, hails = (
-            np.tensordot(weights, each, 1).reshape(SLOTS, -1) for each in (self.passes, self.hails)
-        )
-        return passes, hails
-
-    def probabilities(self, day_weights: Floats) -> Floats:
-        """Hails per pass, unsmoothed. Where a slot saw no pass, the point's rate over the other slots."""
-        passes, hails = self.by_slot(day_weights)
-        overall = hails.sum(axis=0) / np.maximum(passes.sum(axis=0), 1)
+    def probabilities(self) -> Floats:
+        """[1 + group left out, slot, point]: hails per pass. Where a slot saw none, the point's rate over all."""
+        passes, hails = (leaving_out(by_slot(each)) for each in (self.passes, self.hails))
+        overall = hails.sum(axis=1, keepdims=True) / np.maximum(passes.sum(axis=1, keepdims=True), 1)
         return np.where(passes > 0, hails / np.maximum(passes, 1), overall)
 
 
-def observe(runner: PartitionRunner, selection: Selection, model: Model, day_numbers: Ints) -> Observed:
-    """Count passes by the rules that the model was built with."""
-    sets = [model.point_set, *([model.baseline] if model.baseline else [])]
-    counts = runner.total(
-        "Counting passes",
-        _counts_of,
-        selection,
-        day_numbers=day_numbers,
-        discs=sum((each.discs for each in sets[1:]), sets[0].discs),
-        fed_by_queue=np.concatenate([each.fed_by_queue for each in sets]),
-        settings=PassSettings(**model.info.settings["passing"]),
-    )
-    shape = (len(day_numbers), HOURS, -1)
-    return Observed(day_numbers, counts.passes.reshape(shape), counts.hails.reshape(shape))
+def by_slot(by_hour: Floats) -> Floats:
+    """Sum [..., week hour, point] over the hours of each slot."""
+    return np.asarray((np.arange(SLOTS)[:, None] == SLOT_OF_WEEK_HOUR) @ by_hour)
 
 
-def _counts_of(
+def count_points(
     selection: Selection,
     partition: int,
-    day_numbers: Ints,
-    discs: Discs,
-    fed_by_queue: Bools,
+    sets: list[PointSet],
+    groups: Groups,
     settings: PassSettings,
-) -> Counts:
+    on_motorway: Bools | None,
+) -> PointCounts:
+    """Count one partition's passes by the rules that the model was built with."""
     vacant, hours, selected = selection.vacant(partition)
-    day = _place_of(hours // HOURS, day_numbers)
-    period = np.where(selected & (day >= 0), day * HOURS + hours % HOURS, -1)
-    return count_passes(vacant, period, len(day_numbers) * HOURS, discs, fed_by_queue, settings, waits=False)
-
-
-def _place_of(days: Ints, day_numbers: Ints) -> Ints:
-    place = np.searchsorted(day_numbers, days).clip(max=len(day_numbers) - 1)
-    return np.where(day_numbers[place] == days, place, -1)
-
-
-def sample_dropoffs(
-    runner: PartitionRunner, selection: Selection, day_numbers: Ints, count: int
-) -> pd.DataFrame:
-    """Up to `count` drop-offs, drawn evenly, each with its `slot` and the place of its `day`."""
-    parts = runner.each("Drawing starts", _dropoffs_of, selection, day_numbers=day_numbers, count=count)
-    return pd.concat(parts).sort_index().head(count).reset_index(drop=True)
-
-
-def _dropoffs_of(selection: Selection, partition: int, day_numbers: Ints, count: int) -> pd.DataFrame:
-    rows = with_slot(selection.rows("dropoffs", partition).drop(columns="cab"))
-    rows["day"] = _place_of(rows["clock_hour"].to_numpy() // HOURS, day_numbers)
-    keyed = rows.set_axis(content_key(epoch_seconds(rows["time"]), rows["lat"].to_numpy()))
-    return keyed[keyed["day"] >= 0].sort_index().head(count)
+    group = groups.of(hours, keys_of_rows(selection.dataset.read("vacant", partition, ["cab"])["cab"]))
+    counts = count_passes(
+        vacant,
+        np.where(selected, group * WEEK_HOURS + week_hours_of(hours), -1),
+        len(groups) * WEEK_HOURS,
+        sum((each.discs for each in sets[1:]), sets[0].discs),
+        np.concatenate([each.fed_by_queue for each in sets]),
+        settings,
+        waits=False,
+        on_motorway=on_motorway,
+    )
+    return PointCounts(*(each.reshape(len(groups), WEEK_HOURS, -1) for each in (counts.passes, counts.hails)))
 
 
 def passengers_of(selection: Selection, partition: int, discs: Discs) -> pd.DataFrame:

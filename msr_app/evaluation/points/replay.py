@@ -1,20 +1,18 @@
 """Replay real pick-ups as passengers, each of whom only one cab can take."""
 
 import heapq
-import time
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
-from msr_app.api import Model
-from msr_app.model.city import edge_seconds
-from msr_app.recommendation.fleet import Fleet, FleetSettings, Request
-from msr_app.recommendation.problems import SlotQuery
+from msr_app.model.city import City, edge_seconds
+from msr_app.recommendation.fleet import Fleet, FleetSettings
+from msr_app.recommendation.problems import HourlyQuery
 from msr_app.recommendation.query import Query
-from msr_app.results import Strategy
 from msr_core.arrays import Floats, Ints
 from routing.roads.locate.snapping import Snaps
 
@@ -28,8 +26,7 @@ class Shift:
 
     day: int
     begin_s: float
-    slots: list[int]
-    """The slot of each hour."""
+    week_hours: list[int]
     point: Ints
     time_s: Floats
     fare_s: Floats
@@ -39,42 +36,35 @@ class Shift:
     @property
     def end_s(self) -> float:
         """When the replay stops."""
-        return self.begin_s + 3600 * len(self.slots)
+        return self.begin_s + 3600 * len(self.week_hours)
 
 
-class City:
-    """The tables that the replays of one model share."""
+class PointLegs:
+    """The legs between points, which the replays of one model share."""
 
-    def __init__(self, model: Model, query: Query) -> None:
-        self.model, self.query = model, query
-        self.metres = _with_round_trips(model.shortest.matrix())
-        points = range(len(self.metres))
-        self._paths = [
-            [model.shortest.path_between(source, target) for target in points] for source in points
-        ]
-        self.seconds = lru_cache(maxsize=None)(self._seconds)
+    def __init__(self, city: City) -> None:
+        self.city, self.metres = city, city.shortest.matrix()
+        # A second pass of the point where a cab stands costs the way to the nearest other point and back.
+        trips = self.metres + self.metres.T + np.diag(np.full(len(self.metres), np.inf))
+        self.metres += np.diag(np.nan_to_num(trips.min(axis=1), posinf=0.0))
+        self._nearest, self.seconds = trips.argmin(axis=1).tolist(), cache(self._seconds)
 
-    def _seconds(self, slot: int) -> Floats:
-        seconds = edge_seconds(self.model, slot)
-        between = np.array([[path.total(seconds) for path in row] for row in self._paths])
-        return _with_round_trips(between) + np.eye(len(between)) * _RETRY_S
-
-
-def _with_round_trips(matrix: Floats) -> Floats:
-    """A second pass of the point where a cab stands costs the way to the nearest other point and back."""
-    trips = matrix + matrix.T + np.diag(np.full(len(matrix), np.inf))
-    return np.asarray(matrix + np.diag(np.nan_to_num(trips.min(axis=1), posinf=0.0)))
+    def _seconds(self, source: int, goal: int, week_hour: int) -> float:
+        via = [source, goal] if source != goal else [source, self._nearest[source], goal]
+        paths = (self.city.shortest.path_between(*pair) for pair in pairwise(via))
+        seconds = sum(path.total(edge_seconds(self.city, week_hour)) for path in paths if path)
+        return seconds + (_RETRY_S if source == goal else 0.0)
 
 
 class Replay:
     """One fleet in one shift. A passenger stands there for `patience_s` before the real pick-up."""
 
     def __init__(
-        self, city: City, shift: Shift, strategy: Strategy, patience_s: float, settings: FleetSettings | None
+        self, legs: PointLegs, query: Query, shift: Shift, patience_s: float, settings: FleetSettings | None
     ) -> None:
-        self._city, self._shift, self._strategy, self._patience_s = city, shift, strategy, patience_s
-        self._fleet = Fleet(settings)
-        self._waiting: list[list[tuple[float, int]]] = [[] for _ in city.metres]
+        self._legs, self._shift, self._patience_s, self._fleet = legs, shift, patience_s, Fleet(settings)
+        self._asked = [HourlyQuery(legs.city, query, hour, in_fleet=True) for hour in shift.week_hours]
+        self._waiting: list[list[tuple[float, int]]] = [[] for _ in legs.metres]
         for passenger, (point, time_s) in enumerate(
             zip(shift.point.tolist(), shift.time_s.tolist(), strict=True)
         ):
@@ -106,32 +96,22 @@ class Replay:
 
     def _route(self, place: Snaps | int, now_s: float) -> list[tuple[int, float, float]]:
         """The stops that the fleet's strategy gives a cab, each with its leg in metres and seconds."""
-        city, model = self._city, self._city.model
-        slot = self._shift.slots[int((now_s - self._shift.begin_s) // 3600)]
-        start = city.metres[place] if isinstance(place, int) else model.shortest.from_snaps(place)[0]
-        request = Request(
-            start=start,
-            time_s=now_s,
-            cabs=1,
-            strategy=self._strategy,
-            unit="m",
-            arrivals_per_s=model.point_set.arrivals_per_s[slot],
-            deadline=time.monotonic() + city.query.budget_s(),
-        )
-        first, *later = self._fleet.dispatch([SlotQuery(model, city.query, slot, None).searcher()], request)[
-            0
-        ].solution.stops
-        seconds = city.seconds(slot)
+        asked = self._asked[int((now_s - self._shift.begin_s) // 3600)]
+        legs, city, week_hour = self._legs, asked.city, asked.week_hour
         if isinstance(place, int):
-            first_s = seconds[place, first]
+            stops = asked.dispatch(self._fleet, legs.metres[place], now_s)[0].solution.stops
+            stops, route = (place, *stops), []
         else:
-            first_s = model.shortest.path_from(place.edge.item(), place.fraction.item(), first).total(
-                edge_seconds(model, slot)
-            )
-        legs = [
-            (to, city.metres[at, to], seconds[at, to]) for at, to in zip([first, *later], later, strict=False)
+            spots = city.snapper.departures(place)
+            start = city.shortest.costs_from(spots)[0]
+            stops = asked.dispatch(self._fleet, start, now_s)[0].solution.stops
+            path = city.shortest.path_from(spots.edge[0].tolist(), spots.fraction[0].tolist(), stops[0])
+            route = [
+                (stops[0], start[stops[0]], path.total(edge_seconds(city, week_hour)) if path else np.inf)
+            ]
+        return route + [
+            (to, legs.metres[at, to], legs.seconds(at, to, week_hour)) for at, to in pairwise(stops)
         ]
-        return [(first, float(start[first]), float(first_s)), *legs]
 
     def _take(self, point: int, now_s: float) -> int | None:
         """The passenger who has stood longest at a point, if anyone is there."""

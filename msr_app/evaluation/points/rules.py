@@ -1,28 +1,27 @@
-"""The routes that each rule would drive from some starts."""
+"""The routes between points that each rule would drive from some starts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cache
 
 import numpy as np
 
-from msr_app.api import Model
-from msr_app.evaluation.results import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_METRE
-from msr_app.model.city import edge_seconds
-from msr_app.recommendation.problems import SlotQuery
+from msr_app.evaluation.scores import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_METRE
+from msr_app.model.city import City, edge_seconds
+from msr_app.recommendation.problems import HourlyQuery
 from msr_app.recommendation.query import Query
 from msr_core.arrays import Floats, Ints
-from msr_core.progress import Progress
+from routing.cruising.scoring import Walks
 from routing.engine.problem import make_rules
 from routing.engine.search.searcher import Searcher
-from routing.roads.locate.snapping import Snaps
+from routing.roads.paths.path import Spots
 from routing.roads.paths.trees import ShortestPathTrees, toward
 
-# How much a greedy driver likes a point, given its chance and its distance.
+# How much a greedy driver likes a point, given its probability and the cost of getting there.
 GREEDY: dict[str, Callable[[Floats, Floats], Floats]] = {
-    NEAREST: lambda chance, metres: -metres,
-    LIKELIEST: lambda chance, metres: np.broadcast_to(chance, metres.shape),
-    PER_METRE: lambda chance, metres: chance / np.maximum(metres, 1.0),
+    NEAREST: lambda probability, cost: -cost,
+    LIKELIEST: lambda probability, cost: np.broadcast_to(probability, cost.shape),
+    PER_METRE: lambda probability, cost: probability / np.maximum(cost, 1.0),
 }
 
 
@@ -31,92 +30,103 @@ class Driven:
     """Routes as arrays of [start, stop]. A route that has ended, or passed the limit, has stops of -1."""
 
     stops: Ints
-    """Columns of `Observed`."""
+    """Columns of `PointCounts`."""
     metres: Floats
     """From the start to the stop; after the last stop, the route's length."""
     seconds: Floats
     promised: Floats
-    """The chance that the rule went by."""
+    """The probability that the rule went by."""
 
 
 def greedy_routes(
-    liking: Callable[[Floats, Floats], Floats], chances: Floats, matrix: Floats, starts: Floats, query: Query
+    liking: Callable[[Floats, Floats], Floats],
+    probability: Floats,
+    matrix: Floats,
+    starts: Floats,
+    query: Query,
 ) -> Ints:
     """Always on to the best-liked new point that is within the limit."""
     rows, stops = np.arange(len(starts)), np.full((len(starts), query.max_stops), -1)
-    legs, left_m, free = starts, np.full(len(starts), query.limit), np.ones(starts.shape, dtype=bool)
+    legs, left, free = starts, np.full(len(starts), query.limit), np.ones(starts.shape, dtype=bool)
     for place in range(query.max_stops):
-        possible = free & (legs < left_m[:, None])
-        chosen = np.where(possible, liking(chances, legs), -np.inf).argmax(axis=1)
+        possible = free & (legs < left[:, None])
+        chosen = np.where(possible, liking(probability, legs), -np.inf).argmax(axis=1)
         going = possible[rows, chosen]
         stops[going, place] = chosen[going]
-        left_m = np.where(going, left_m - legs[rows, chosen], 0)
+        left = np.where(going, left - legs[rows, chosen], 0)
         free[rows, chosen], legs = False, matrix[chosen]
     return stops
 
 
-def drive_all(model: Model, query: Query, snaps: Snaps, slots: Ints, progress: Progress) -> dict[str, Driven]:
-    """Every rule's routes."""
-    shape = (len(slots), query.max_stops)
-    names = [OPTIMAL, *GREEDY, *([KMEANS] if model.baseline else [])]
-    driven = {
-        name: Driven(np.full(shape, -1), np.zeros(shape), np.zeros(shape), np.zeros(shape)) for name in names
-    }
-    paper_trees = (
-        toward(model.network, model.baseline_nodes, model.network.length_m) if model.baseline else None
-    )
-    used = np.unique(slots).tolist()
-    for done, slot in enumerate(used):
-        progress("Planning routes", done, len(used))
-        rows, seconds = np.flatnonzero(slots == slot), edge_seconds(model, slot)
-        here, chances = snaps.take(rows), model.point_set.probability[slot]
-        starts = model.shortest.from_snaps(here)
-        plans = SlotQuery(model, query, slot, None).solve(starts, [], None)
-        routes = {OPTIMAL: _padded([plan[0].solution.stops for plan in plans], query.max_stops)}
-        for name, liking in GREEDY.items():
-            routes[name] = greedy_routes(liking, chances, model.shortest.matrix(), starts, query)
-        for name, stops in routes.items():
-            _measure(driven[name], rows, stops, chances, model.shortest, here, seconds, query.limit)
-        if model.baseline and paper_trees:
-            chances = model.baseline.probability[slot]
-            least = min(query.min_stops, len(chances))
-            search = Searcher(make_rules(chances, paper_trees.matrix(), query.limit, least, query.max_stops))
-            stops = _padded(
-                [best.stops for best in search.best_many(paper_trees.from_snaps(here))], query.max_stops
-            )
-            _measure(driven[KMEANS], rows, stops, chances, paper_trees, here, seconds, query.limit)
-    if model.baseline:
-        driven[KMEANS].stops[driven[KMEANS].stops >= 0] += len(model.point_set)
-    return driven
+class Router:
+    """Plans by every rule. Threads may share it."""
 
+    def __init__(self, city: City, query: Query, limit_m: float) -> None:
+        self._city, self._query, self._limit_m = city, query, limit_m
+        self._stored = _Legs(city.shortest)
+        if city.baseline:
+            self._baseline = _Legs(toward(city.shortest.graph, city.baseline_goals, city.network.length_m))
 
-def _padded(routes: Sequence[tuple[int, ...]], length: int) -> Ints:
-    return np.array([route + (-1,) * (length - len(route)) for route in routes], dtype=np.int64)
+    def routes(self, spots: Spots, week_hour: int) -> Iterator[tuple[str, Driven, Walks]]:
+        """Each rule's routes from some directed spots, by their stops and along the streets."""
+        city, query, starts = self._city, self._query, Spots(*(each[:, None] for each in spots))
+        asked, probability = HourlyQuery(city, query, week_hour), city.point_set.probability[week_hour]
+        legs = self._stored if asked.trees is city.shortest else _Legs(asked.trees)
+        costs = asked.trees.costs_from(starts)
+        chosen = {
+            OPTIMAL: self._padded([plan[0].solution.stops for plan in asked.solve(starts, costs.copy())])
+        }
+        chosen |= {
+            rule: greedy_routes(GREEDY[rule], probability, legs.matrix, costs, query) for rule in GREEDY
+        }
+        for rule, stops in chosen.items():
+            yield rule, *self._driven(legs, spots, stops, probability, week_hour)
+        if city.baseline:
+            legs, probability = self._baseline, city.baseline.probability[week_hour]
+            least = min(query.min_stops, len(probability))
+            search = Searcher(make_rules(probability, legs.matrix, self._limit_m, least, query.max_stops))
+            stops = self._padded([best.stops for best in search.best_many(legs.trees.costs_from(starts))])
+            driven, walks = self._driven(legs, spots, stops, probability, week_hour)
+            driven.stops[driven.stops >= 0] += len(city.point_set)
+            yield KMEANS, driven, walks
 
+    def _padded(self, routes: Sequence[tuple[int, ...]]) -> Ints:
+        return np.array([route + (-1,) * (self._query.max_stops - len(route)) for route in routes], np.int64)
 
-def _measure(
-    driven: Driven,
-    rows: Ints,
-    stops: Ints,
-    chances: Floats,
-    trees: ShortestPathTrees,
-    snaps: Snaps,
-    seconds: Floats,
-    limit_m: float,
-) -> None:
-    """Fill in some rows of `driven`."""
-    real = np.maximum(stops, 0)
-    paths = [
-        [trees.path_from(edge, fraction, route[0]), *(trees.path_between(*pair) for pair in pairwise(route))]
-        for edge, fraction, route in zip(
-            snaps.edge.tolist(), snaps.fraction.tolist(), real.tolist(), strict=True
+    def _driven(
+        self, legs: "_Legs", spots: Spots, stops: Ints, probability: Floats, week_hour: int
+    ) -> tuple[Driven, Walks]:
+        parts = legs.of(spots, stops)
+        leg = np.repeat(np.arange(stops.size), np.diff(parts.first))
+        legs_m, legs_s = (
+            np.bincount(leg, parts.share * each[parts.edge], stops.size).reshape(stops.shape)
+            for each in (self._city.network.length_m, edge_seconds(self._city, week_hour))
         )
-    ]
-    legs_m, legs_s = (
-        np.array([[path.total(each) for path in legs] for legs in paths])
-        for each in (trees.network.length_m, seconds)
-    )
-    reached = (stops >= 0) & (legs_m.cumsum(axis=1) <= limit_m)
-    driven.stops[rows] = np.where(reached, stops, -1)
-    driven.metres[rows], driven.seconds[rows] = ((legs * reached).cumsum(axis=1) for legs in (legs_m, legs_s))
-    driven.promised[rows] = chances[real] * reached
+        reached = (np.diff(parts.first).reshape(stops.shape) > 0) & (legs_m.cumsum(axis=1) <= self._limit_m)
+        metres, seconds = ((each * reached).cumsum(axis=1) for each in (legs_m, legs_s))
+        driven = Driven(np.where(reached, stops, -1), metres, seconds, probability[stops] * reached)
+        return driven, Walks(parts.edge, parts.share, parts.first[:: stops.shape[1]])
+
+
+class _Legs:
+    """The paths of one set of trees. Routes from different starts share most of their later legs."""
+
+    def __init__(self, trees: ShortestPathTrees) -> None:
+        self.trees, self.matrix, self._between = trees, trees.matrix(), cache(trees.path_between)
+
+    def of(self, spots: Spots, stops: Ints) -> Walks:
+        """A walk for each of `stops`, row by row. It is empty once the route has ended or is cut off."""
+        edges: list[int] = []
+        shares: list[float] = []
+        first = [0]
+        for edge, fraction, route in zip(
+            spots.edge.tolist(), spots.fraction.tolist(), stops.tolist(), strict=True
+        ):
+            path = self.trees.path_from([edge], [fraction], route[0]) if route[0] >= 0 else None
+            for stop, onward in zip(route, [*route[1:], -1], strict=True):
+                if path:
+                    edges += path.edges
+                    shares += path.shares
+                first.append(len(edges))
+                path = self._between(stop, onward) if path and onward >= 0 else None
+        return Walks(np.array(edges, np.int64), np.array(shares), np.array(first))

@@ -1,14 +1,18 @@
-"""Score routes with the probabilities that were observed."""
+"""Score routes at their stops alone, as the paper does, with the probabilities that were observed."""
 
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from msr_app.evaluation.points.observing import Observed
-from msr_app.evaluation.resampling import interval, resampled_days
-from msr_app.evaluation.rules import Driven
-from msr_app.evaluation.scores import OPTIMAL, RuleScore
-from msr_core.arrays import Floats, Ints
+from msr_app.evaluation.groups import interval, row_weights, saving
+from msr_app.evaluation.points.calibration import weighted_error
+from msr_app.evaluation.points.observing import PointCounts
+from msr_app.evaluation.points.rules import Driven
+from msr_app.evaluation.real_driving import mean_up_to, share_within
+from msr_app.evaluation.scores import OPTIMAL, DriverScore, RuleScore, SlotScore
+from msr_core.arrays import Floats
+from msr_core.slots import HOURS, slot_name
 
 
 class Expected(NamedTuple):
@@ -32,64 +36,69 @@ def expect(driven: Driven, probabilities: Floats, limit_m: float, pace_s_per_m: 
 
 
 class Scorer:
-    """Every rule's routes from the same starts, each in its slot and on its day."""
+    """Every rule's routes from the same `starts`, each of which has a `slot` and a `group`."""
 
     def __init__(
-        self, routes: dict[str, Driven], observed: Observed, slots: Ints, days: Ints, limit_m: float
+        self, routes: dict[str, Driven], counts: PointCounts, starts: pd.DataFrame, limit_m: float
     ) -> None:
-        self._routes, self._observed, self._slots, self._days, self._limit_m = (
-            routes,
-            observed,
-            slots,
-            days,
-            limit_m,
-        )
+        self._routes, self._starts, self._limit_m = routes, starts, limit_m
+        self._weights = row_weights(starts["group"].to_numpy(), len(counts.passes))
         # One pace for all rules, so that none gains by the streets that its own short routes happen to use.
         seconds = sum(driven.seconds[:, -1].sum() for driven in routes.values())
-        self._pace = seconds / max(sum(driven.metres[:, -1].sum() for driven in routes.values()), 1.0)
-        self.scored = self._score(np.ones(len(observed.day_numbers)))
-        self.promised = {
-            rule: expect(each, each.promised, limit_m, self._pace) for rule, each in routes.items()
+        pace = seconds / max(sum(driven.metres[:, -1].sum() for driven in routes.values()), 1.0)
+        tables, slots = counts.probabilities(), starts["slot"].to_numpy()[:, None]
+        self._promised = {rule: expect(each, each.promised, limit_m, pace) for rule, each in routes.items()}
+        self._scored = {
+            rule: [
+                expect(each, table[slots, each.stops] * (each.stops >= 0), limit_m, pace) for table in tables
+            ]
+            for rule, each in routes.items()
         }
 
-    def _score(self, day_weights: Floats) -> dict[str, Expected]:
-        probabilities = self._observed.probabilities(day_weights)
-        return {
-            rule: expect(
-                each,
-                probabilities[self._slots[:, None], each.stops] * (each.stops >= 0),
-                self._limit_m,
-                self._pace,
-            )
-            for rule, each in self._routes.items()
+    def rules(self) -> tuple[RuleScore, ...]:
+        """The means. An interval leaves out both a group's starts and its passes."""
+        metres = {
+            rule: (self._weights * [each.metres for each in scored]).sum(axis=1)
+            for rule, scored in self._scored.items()
         }
+        return tuple(
+            RuleScore(
+                rule,
+                *(float(each.mean()) for each in (*self._scored[rule][0], *self._promised[rule])),  # type: ignore[arg-type]
+                length_m=float(driven.metres[:, -1].mean()),
+                interval_m=interval(metres[rule]),
+                saving=float(saving(metres[OPTIMAL], metres[rule])[0]),
+                saving_interval=None if rule == OPTIMAL else interval(saving(metres[OPTIMAL], metres[rule])),
+            )
+            for rule, driven in self._routes.items()
+        )
 
-    def summary(self) -> tuple[RuleScore, ...]:
-        """The means, with intervals that resample both the starts and the probabilities by day."""
-        resampled: dict[str, list[float]] = {rule: [] for rule in self._routes}
-        for weights in resampled_days(self._observed.weekend):
-            if weights[self._days].any():
-                for rule, expected in self._score(weights).items():
-                    resampled[rule].append(float(np.average(expected.metres, weights=weights[self._days])))
-        best_m, scores = self.scored[OPTIMAL].metres.mean(), []
-        for rule, driven in self._routes.items():
-            scored, promised = (
-                [float(each.mean()) for each in table[rule]] for table in (self.scored, self.promised)
-            )
-            savings = 1 - np.array(resampled[OPTIMAL]) / np.maximum(resampled[rule], 1e-9)
-            scores.append(
-                RuleScore(
-                    rule=rule,
-                    expected_m=scored[0],
-                    expected_s=scored[1],
-                    pickup_probability=scored[2],
-                    promised_m=promised[0],
-                    promised_s=promised[1],
-                    promised_probability=promised[2],
-                    length_m=float(driven.metres[:, -1].mean()),
-                    interval_m=interval(np.array(resampled[rule])),
-                    saving=float(1 - best_m / scored[0]) if scored[0] else 0.0,
-                    saving_interval=None if rule == OPTIMAL else interval(savings),
-                )
-            )
-        return tuple(scores)
+    def drivers(self) -> DriverScore:
+        """What real cabs drove, in straight lines between fixes."""
+        metres, seconds, found = (
+            self._starts[name].to_numpy() for name in ("vacant_m", "vacant_s", "found_fare")
+        )
+        seconds = seconds * self._limit_m / np.maximum(metres, self._limit_m)
+        means_m = mean_up_to(self._limit_m, metres, found, self._weights)
+        return DriverScore(
+            empty_m=float(means_m[0]),
+            empty_s=float(mean_up_to(seconds.max(), seconds, found | (metres >= self._limit_m))),
+            pickup_probability=share_within(self._limit_m, metres, found),
+            probability_within_route=share_within(self._routes[OPTIMAL].metres[:, -1], metres, found),
+            interval_m=interval(means_m),
+        )
+
+    def slot(self, slot: int, predicted: Floats, passes: Floats, hails: Floats) -> SlotScore:
+        """The figures of a slot that has starts, given its row of the tables of calibration."""
+        here = self._starts["slot"].to_numpy() == slot
+        metres, found = (self._starts[name].to_numpy()[here] for name in ("vacant_m", "found_fare"))
+        return SlotScore(
+            slot=slot_name(slot),
+            hour=slot % HOURS,
+            starts=len(metres),
+            passes=int(passes.sum()),
+            error=weighted_error(predicted, passes, hails),
+            promised_m=float(self._promised[OPTIMAL].metres[here].mean()),
+            expected_m={rule: float(scored[0].metres[here].mean()) for rule, scored in self._scored.items()},
+            drivers_m=float(mean_up_to(self._limit_m, metres, found)),
+        )

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from msr_app.evaluation.report.text import RULE_NAMES
-from msr_app.evaluation.scores import OPTIMAL, Findings
+from msr_app.evaluation.scores import CRUISE, OPTIMAL, Findings, Interval, Scored
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#e69f00", "#cc79a7", "#009e73", "#d55e00")
-_GREY = "#777777"
+_GREY, _PALE = "#777777", "#c4c4c4"
 
 
 def _axes(height: float = 3.4) -> Axes:
@@ -40,17 +40,28 @@ def calibration_plot(found: Findings) -> bytes:
     return _svg(axes)
 
 
-def rules_plot(found: Findings) -> bytes:
-    """Each rule's expected empty distance, with its interval."""
-    axes = _axes(2.8)
-    bars = [(RULE_NAMES[each.rule], each.expected_m, each.interval_m) for each in found.routes]
-    bars.append(("Real drivers (context)", found.drivers.empty_m, found.drivers.interval_m))
-    for (name, metres, bounds), colour in zip(bars, [*_COLOURS[: len(found.routes)], _GREY], strict=True):
-        axes.barh(name, metres / 1000, color=colour)
+def streets_plot(scores: dict[str, Scored], real: float, real_bounds: Interval, label: str) -> bytes:
+    """Each rule's score with its interval and its two judges, against the real drivers."""
+    axes, names = _axes(3.2), [RULE_NAMES[rule] for rule in scores]
+    colours = [_COLOURS[0] if rule in (CRUISE, OPTIMAL) else _PALE for rule in scores]
+    axes.barh(
+        [*names, "Real drivers"],
+        [*(each.expected for each in scores.values()), real],
+        color=[*colours, _COLOURS[1]],
+    )
+    for row, bounds in enumerate([*(each.interval for each in scores.values()), real_bounds]):
         if bounds:
-            axes.plot([bound / 1000 for bound in bounds], [name, name], "k|-")
+            axes.plot(bounds, [row, row], "k|-", lw=1)
+    axes.plot(
+        [each.by_block for each in scores.values()], names, "o", color="k", mfc="w", ms=5, label="by block"
+    )
+    axes.plot(
+        [each.by_cell for each in scores.values()], names, "s", color="k", mfc="w", ms=5, label="by cell"
+    )
+    axes.axvline(real, color=_COLOURS[1], ls="--", lw=1)
     axes.invert_yaxis()
-    axes.set(xlabel="Expected empty distance, km")
+    axes.set(xlabel=label, xlim=(0, None))
+    axes.legend(frameon=False, ncols=2, fontsize="small", loc="lower right", bbox_to_anchor=(1, 1))
     return _svg(axes)
 
 

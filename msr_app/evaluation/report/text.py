@@ -2,17 +2,35 @@
 
 from dataclasses import dataclass, field
 
-from msr_app.evaluation.scores import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_METRE, Findings, Interval
+from msr_app.evaluation.report.verdict import is_clear, less_or_more
+from msr_app.evaluation.scores import (
+    CRUISE,
+    HABITS,
+    KMEANS,
+    LEAST_FARES,
+    LIKELIEST,
+    NEAREST,
+    OPTIMAL,
+    PER_METRE,
+    Findings,
+    FollowingCheck,
+    Interval,
+    Scored,
+)
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.units import format_hours, format_metres, format_seconds
 
 RULE_NAMES = {
-    OPTIMAL: "Optimal route",
+    CRUISE: "msr cruise",
+    OPTIMAL: "msr recommend",
     NEAREST: "Nearest point",
     LIKELIEST: "Likeliest point",
     PER_METRE: "Chance per metre",
-    KMEANS: "25 k-means centres",
+    KMEANS: "Only 25 k-means centres",
+    HABITS: "The drivers' habits",
 }
+METRES, SECONDS = "Empty metres, like for like", "Empty seconds, like for like"
+POINTS, STOPS, FLEET = "The points' chances", "Routes scored at their stops alone", "Fleet at the points"
 
 
 @dataclass(frozen=True)
@@ -26,38 +44,130 @@ class Section:
 
 
 def introduction(found: Findings) -> list[str]:
-    """What was evaluated."""
+    """What was evaluated, and how."""
     first, last = found.days[0], found.days[-1]
     days = first if first == last else f"{len(found.days)} days, {first} to {last}"
-    seen = f"{len(found.overlapping_days)} of them" if found.overlapping_days else "none of them"
-    lines = [f"{days}, {format_hours(found.hours)}; the model was built from {seen}."]
-    return lines + ([ESTIMATED] if found.estimated else [])
+    cabs = f", for the {found.holdout:.0%} of cabs that are held out" if found.holdout else ""
+    seen = (
+        f"{len(found.overlapping_days)} of these days" if found.overlapping_days else "none of this driving"
+    )
+    off_map = f" ({found.starts_off_map:,} more lay off the map)" if found.starts_off_map else ""
+    return [
+        f"Scored on {days}, {format_hours(found.hours)}{cabs}; the model was built from {seen}. Routes set out from "
+        f"{found.starts:,} real drop-offs{off_map}, and are planned for "
+        f"{'distance' if found.cost == 'distance' else 'time'}. Brackets hold 95% intervals, from the differences "
+        f"between {found.resampled}.",
+        found.caveat,
+        *([ESTIMATED] if found.estimated else []),
+    ]
 
 
 def sections(found: Findings) -> list[Section]:
-    """The findings."""
-    return [_chances(found), _routes(found), *([_fleet(found)] if found.fleet else [])]
+    """The findings, with those in the cost that was planned for first."""
+    units = [_metres(found), _seconds(found)]
+    return [
+        *(units if found.cost == "distance" else units[::-1]),
+        *([_following(found.streets.following)] if found.streets.following else []),
+        _chances(found),
+        _stops(found),
+        *([_fleet(found)] if found.fleet else []),
+    ]
 
 
-def _metres(bounds: Interval) -> str:
-    return f"{bounds[0]:,.0f} to {bounds[1]:,.0f}" if bounds else ""
+def _amount(value: float, bounds: Interval) -> str:
+    return f"{value:,.0f} ({max(bounds[0], 0):,.0f} to {bounds[1]:,.0f})" if bounds else f"{value:,.0f}"
 
 
-def _saving(share: float | None, bounds: Interval) -> str:
+def format_saving(share: float | None, bounds: Interval) -> str:
+    """A saving with its interval, such as `12% (8 to 16)`; empty if there is none."""
+    if share is None:
+        return ""
+    return f"{share:z.0%} ({100 * bounds[0]:z.0f} to {100 * bounds[1]:z.0f})" if bounds else f"{share:z.0%}"
+
+
+def _like_for_like(scores: dict[str, Scored], real: str) -> list[list[str]]:
+    rows = [["", "Score", "By block", "By cell", "Promised", "Below drivers"]]
+    for rule, each in scores.items():
+        figures = (
+            "" if value is None else f"{value:,.0f}" for value in (each.by_block, each.by_cell, each.promised)
+        )
+        saving = format_saving(each.saving, each.saving_interval)
+        rows.append([RULE_NAMES[rule], _amount(each.expected, each.interval), *figures, saving])
+    return [*rows, ["Real drivers", real, "", "", "", ""]]
+
+
+def _judges_error(error: float) -> str:
     return (
-        ""
-        if share is None
-        else f"{share:z.1%}" + (f" ({bounds[0]:z.1%} to {bounds[1]:z.1%})" if bounds else "")
+        f"The judges' own error: they give cabs that turn as the real ones did {less_or_more(-error)} than the real "
+        f"ones took, so they are {'hard on' if error > 0 else 'kind to'} a simulated cab."
+    )
+
+
+def _metres(found: Findings) -> Section:
+    streets, real = found.streets, found.streets.drivers
+    return Section(
+        METRES,
+        [
+            f"The mean distance to the next fare, cut off at {format_metres(found.limit_m)}. Every street that a route "
+            "passes counts, at the rate of hails that this data shows there. One judge takes those rates by block, "
+            "one by 150 m cell, and the score is their mean. A route that ends without a fare is charged the whole "
+            f"limit. {streets.matched_share:.0%} of the vacant driving was matched to the map."
+        ],
+        _like_for_like(
+            {each.rule: each.metres for each in streets.routes}, _amount(real.empty_m, real.interval_m)
+        ),
+        [_judges_error(streets.judge_error_m)],
+    )
+
+
+def _seconds(found: Findings) -> Section:
+    streets, real = found.streets, found.streets.drivers
+    return Section(
+        SECONDS,
+        [
+            f"The mean time to the next fare, cut off at {format_seconds(found.limit_s)}. Routes are driven at the "
+            "model's speeds. The real drivers' time includes their waits and breaks."
+        ],
+        _like_for_like(
+            {each.rule: each.seconds for each in streets.routes}, _amount(real.empty_s, real.interval_s)
+        ),
+        [_judges_error(streets.judge_error_s)],
+    )
+
+
+def _following(check: FollowingCheck) -> Section:
+    doubt = "Drivers who chose those streets may differ in other ways too."
+    return Section(
+        "A check that needs no judge",
+        [
+            f"Real cabs from like starts that were still empty after {format_metres(check.opening_m)}, by whether "
+            "they had happened to drive at least half of that as the cruise would."
+        ],
+        [
+            ["", "Searches", "Further empty m", "Saving"],
+            [
+                "As advised",
+                f"{check.followers:,}",
+                f"{check.followers_m:,.0f}",
+                format_saving(check.saving, check.saving_interval),
+            ],
+            ["Otherwise", f"{check.others:,}", f"{check.others_m:,.0f}", ""],
+        ],
+        [
+            f"Those that set out as advised found a fare {'sooner' if check.saving > 0 else 'later'}. {doubt}"
+            if is_clear(check.saving_interval)
+            else "The difference may be chance."
+        ],
     )
 
 
 def _chances(found: Findings) -> Section:
     fit = found.calibration
     return Section(
-        "Calibration",
+        POINTS,
         [
             f"Over {fit.passes:,} vacant passes, the model predicted {fit.predicted:.3f} fares a pass, and "
-            f"{fit.observed:.3f} were observed. The visit-weighted error of a point's chance in a slot is "
+            f"{fit.observed:.3f} were observed. The pass-weighted error of a point's chance in a slot is "
             f"{fit.error:.3f}; sampling alone would give {fit.sampling_error:.3f}. Brier skill over a constant: "
             f"{fit.brier_skill:.3f}. The points cover {fit.coverage:.0%} of the pick-ups."
         ],
@@ -68,35 +178,28 @@ def _chances(found: Findings) -> Section:
     )
 
 
-def _routes(found: Findings) -> Section:
-    best, real = found.routes[0], found.drivers
-    rows = [["Rule", "Empty m", "95% interval", "Empty time", "Fare", "Optimal saves"]]
+def _stops(found: Findings) -> Section:
+    rows = [["", "Empty m", "Promised", "Empty time", "Fare", "Recommend saves"]]
     for rule in found.routes:
-        saving = "" if rule.rule == OPTIMAL else _saving(rule.saving, rule.saving_interval)
-        figures = [f"{rule.expected_m:,.0f}", _metres(rule.interval_m), format_seconds(rule.expected_s)]
-        rows.append([RULE_NAMES[rule.rule], *figures, f"{rule.pickup_probability:.0%}", saving])
-    promise = [
-        f"{best.promised_m:,.0f}",
-        "",
-        format_seconds(best.promised_s),
-        f"{best.promised_probability:.0%}",
-    ]
-    rows.insert(2, ["  as promised", *promise, ""])
-    driven = [f"{real.empty_m:,.0f}", _metres(real.interval_m), format_seconds(real.empty_s)]
-    rows.append(["Real drivers", *driven, f"{real.pickup_probability:.0%}", ""])
-    off_map = f" ({found.starts_off_map:,} more lay off the map)" if found.starts_off_map else ""
+        # Fewer points make the k-means centres no fair rival.
+        saving = "" if rule.rule in (OPTIMAL, KMEANS) else format_saving(rule.saving, rule.saving_interval)
+        metres = [_amount(rule.expected_m, rule.interval_m), f"{rule.promised_m:,.0f}"]
+        rows.append(
+            [
+                RULE_NAMES[rule.rule],
+                *metres,
+                format_seconds(rule.expected_s),
+                f"{rule.pickup_probability:.0%}",
+                saving,
+            ]
+        )
     return Section(
-        "Routes",
+        STOPS,
         [
-            f"From {found.starts:,} real drop-offs{off_map}, with up to {found.max_stops} stops and a limit of "
-            f"{format_metres(found.limit_m)}, scored with the chances observed on these days."
+            f"The paper's measure: up to {found.max_stops} stops, with the chances observed there and no credit for "
+            "hails on the way. It ranks the rules, and cannot be compared with the real drivers."
         ],
         rows,
-        [
-            f"The optimal routes are {format_metres(best.length_m)} long on average. Within the same distances, "
-            f"{real.probability_within_route:.0%} of real drivers had a fare.",
-            found.caveat,
-        ],
     )
 
 
@@ -107,15 +210,16 @@ def _fleet(found: Findings) -> Section:
             f"{each.cabs} cabs, {each.strategy}",
             f"{each.fares:,}",
             "" if each.empty_m_per_fare is None else f"{each.empty_m_per_fare:,.0f}",
-            "" if each.strategy == "round-robin" else _saving(each.saving, each.saving_interval),
+            "" if each.strategy == "round-robin" else format_saving(each.saving, each.saving_interval),
         ]
         for each in found.fleet
     ]
     return Section(
-        "Fleet",
+        FLEET,
         [
             f"The real pick-ups at the points, {format_hours(found.fleet_hours)}, replayed as passengers who stand "
-            f"there for {format_seconds(found.patience_s)} and whom only one cab can take. No other cabs compete."
+            f"there for {format_seconds(found.patience_s)} and whom only one cab can take. No other cabs compete. "
+            f"No saving is given for fewer than {LEAST_FARES} fares."
         ],
         rows,
     )

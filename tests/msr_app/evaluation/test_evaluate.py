@@ -1,5 +1,7 @@
 import json
 from dataclasses import replace
+from html import unescape
+from pathlib import Path
 
 import pytest
 
@@ -39,7 +41,7 @@ def test_wrong_chances_are_caught(early, town_data, found):
     wrong = replace(
         model, point_set=replace(model.point_set, probability=model.point_set.probability[:, ::-1] / 2)
     )
-    result = msr_app.evaluate(wrong, town_data, since=LATER, limit="11km")
+    result = msr_app.evaluate(wrong, town_data, since=LATER, limit="11km", starts=300)
     assert result.calibration.error > 2 * found.calibration.error
     assert result.calibration.brier_skill < 0
     assert result.routes[0].promised_m > 1.1 * result.routes[0].expected_m
@@ -53,6 +55,7 @@ def test_the_drivers_figure_is_what_they_drove(found, town_data):
 def test_days_that_the_model_saw_get_a_warning(msr, early, town_data):
     done = msr("evaluate", early, town_data.path, "--from", "2025-06-14", "--starts", 50, "--format", "json")
     assert "2 of these 9 days overlap" in done.err
+    assert json.loads(done.out)["verdict"].startswith("This is no fair test")
     assert json.loads(done.out)["overlapping_days"] == ["2025-06-14", "2025-06-15"]
 
 
@@ -64,13 +67,17 @@ def test_text_and_page_report_all_and_say_what_they_leave_out(msr, early, town_d
         "5 days",
         "Brier",
         "Real drivers",
+        "judges' own error",
+        "needs no judge",
         "offline estimate",
         "radio dispatch",
         "12 cabs, coordinated",
     ):
         assert words in text
-        assert words in page
-    assert page.count("data:image/svg+xml") == 4
+        assert words in unescape(page)
+    assert text.startswith("The advice beats the real drivers.")
+    assert page.index("The advice beats the real drivers.") < page.index("<h2>")
+    assert page.count("data:image/svg+xml") == 5
 
 
 def test_the_page_keeps_users_text_as_text(found, tmp_path):
@@ -87,12 +94,48 @@ def test_more_cabs_share_the_same_passengers(early, town_data):
     pickups = town_data.read("pickups").query("time.dt.hour == 17 and time.dt.day in (19, 20)")
     assert 0 < few.fares < many.fares <= len(pickups)
     assert many.empty_m_per_fare > few.empty_m_per_fare
+    assert few.fares < 100
+    assert (few.saving, few.saving_interval) == (None, None)
 
 
-def test_one_day_gives_no_intervals_and_says_so(early, town_data):
+def test_one_day_takes_its_intervals_from_the_cabs(early, town_data):
     result = msr_app.evaluate(early, town_data, since=LATER, until=LATER)
-    assert (result.routes[0].interval_m, result.drivers.interval_m) == (None, None)
+    low, high = result.streets.drivers.interval_m
+    assert (result.resampled, result.warnings) == ("cabs", ())
+    assert low < result.streets.drivers.empty_m < high
+
+
+def test_one_cab_on_one_day_gives_no_intervals_and_says_so(early, town_data):
+    result = msr_app.evaluate(early, town_data, since=LATER, until=LATER, holdout=0.05)
+    assert (result.routes[0].interval_m, result.drivers.interval_m, result.streets.following) == (
+        None,
+        None,
+        None,
+    )
     assert "too few days" in result.warnings[0]
+    assert result.verdict.startswith("This data cannot tell")
+
+
+def test_held_out_cabs_are_scored_by_themselves_with_no_warning_of_overlap(town_data):
+    day = {"since": LATER, "until": LATER}
+    model = msr_app.build(town_data, roads=TOWN, holdout=0.3, **day)
+    held, more = (msr_app.evaluate(model, town_data, holdout=share, **day) for share in (None, 0.6))
+    assert (held.holdout, held.resampled, held.overlapping_days, held.warnings) == (0.3, "cabs", (), ())
+    assert held.routes[0].interval_m
+    assert (more.overlapping_days, more.starts > held.starts) == ((LATER,), True)
+    assert msr_app.evaluate(model, town_data, since="2025-06-17", starts=20).holdout is None
+    with pytest.raises(msr_app.MsrError, match="holds out no cab"):
+        msr_app.evaluate(model, town_data, holdout=0.001)
+
+
+def test_a_model_of_the_first_format_is_scored_along_the_streets_without_a_cruise(town_data):
+    result = msr_app.evaluate(
+        Path(__file__).parents[1] / "model/stored/v1.msr", town_data, since=LATER, starts=100
+    )
+    assert [each.rule for each in result.streets.routes][::4] == ["optimal", "habits"]
+    assert result.streets.routes[0].metres.promised is None
+    assert result.streets.routes[0].metres.by_block < result.routes[0].expected_m
+    assert "`msr cruise` was not scored" in result.verdict
 
 
 def test_what_cannot_be_scored_is_refused(early, town_data):

@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
 
-from msr_app.evaluation.points.calibration import calibrate
-from msr_app.evaluation.points.observing import Observed
+from msr_app.evaluation.points.calibration import calibrate, slot_tables
+from msr_app.evaluation.points.observing import PointCounts
+from msr_app.evaluation.points.replay import PointLegs, Replay, Shift
+from msr_app.evaluation.points.rules import GREEDY, Driven, greedy_routes
 from msr_app.evaluation.points.scoring import expect
-from msr_app.evaluation.real_driving import mean_up_to
-from msr_app.evaluation.replay import City, Replay, Shift
-from msr_app.evaluation.resampling import resampled_days
-from msr_app.evaluation.rules import GREEDY, Driven, greedy_routes
 from msr_app.recommendation.query import make_query
+from msr_core.slots import week_hour_of
 from sample_data.paths import START, TIME
 
 
@@ -37,46 +36,38 @@ def test_a_route_is_scored_by_the_papers_formula():
 @pytest.mark.parametrize(
     ("rule", "stops"), [("nearest", [0, 1, 2]), ("likeliest", [2, 1, -1]), ("chance-per-metre", [1, 0, 2])]
 )
-def test_greedy_rules_keep_to_their_rule_and_to_the_limit(rule, stops):
+def test_greedy_rules_keep_to_their_rule_and_to_the_limit(town, rule, stops):
     along, chances = np.array([100.0, 200, 900, 5000]), np.array([0.1, 0.3, 0.4, 0.9])
-    query = make_query({"stops": "1-3", "limit": 1650}, 4)
+    query = make_query(town, {"stops": "1-3", "limit": 1650})
     assert greedy_routes(
         GREEDY[rule], chances, np.abs(along - along[:, None]), along[None], query
     ).tolist() == [stops]
 
 
-def test_searches_that_broke_off_do_not_shorten_the_drivers_mean():
-    random = np.random.default_rng(0)
-    fare_m, broke_m = random.exponential(3000, (2, 50_000))
-    mean = mean_up_to(5000, np.minimum(fare_m, broke_m), fare_m < broke_m)
-    assert mean == pytest.approx(np.minimum(fare_m, 5000).mean(), rel=0.02)
-
-
-def test_resampling_keeps_the_number_of_each_kind_of_day():
-    weights = resampled_days(np.array([False, False, False, True]))
-    assert set(weights[:, :3].sum(axis=1)) == {3}
-    assert (set(weights[:, 3]), weights[:, 0].std() > 0) == ({1}, True)
-    assert not len(resampled_days(np.array([False, True])))
-
-
 def test_a_slot_with_no_pass_is_scored_with_the_points_other_slots():
-    passes = np.zeros((1, 24, 1))
-    passes[0, [8, 9]] = 10
-    chances = Observed(np.array([0]), passes, passes * (np.arange(24) == 8)[:, None] / 2).probabilities(
-        np.ones(1)
-    )
-    assert chances[[8, 9, 10], 0].tolist() == [0.5, 0, 0.25]
+    passes = np.zeros((1, 168, 1))
+    passes[0, [8, 24 + 9]] = 10
+    probabilities = PointCounts(passes, passes * (np.arange(168) == 8)[:, None] / 2).probabilities()
+    assert probabilities[0, [8, 9, 10], 0].tolist() == [0.5, 0, 0.25]
+
+
+def test_a_slots_prediction_is_that_of_the_hours_in_which_the_cabs_passed():
+    passes, probability = np.zeros((1, 168, 1)), np.zeros((168, 1))
+    passes[0, [8, 24 + 8], 0], probability[[8, 24 + 8, 48 + 8], 0] = (30, 10), (0.1, 0.5, 0.9)
+    assert slot_tables(PointCounts(passes, passes), probability).predicted[8, 0] == pytest.approx(0.2)
 
 
 @pytest.mark.parametrize(("picked_up_s", "fares"), [(30, 0), (300, 1), (4000, 0)])
 def test_one_cab_takes_a_passenger_and_only_while_they_stand_there(town, picked_up_s, fares):
-    query = make_query({"stops": 1}, len(town.names))
+    query = make_query(town, {"stops": 1})
     stop = town.recommend(START, TIME, stops=1).routes[0].stops[0]
     assert 30 < stop.leg_s < 300
     starts = town.snapper.snap([START[0]] * 3, [START[1]] * 3)
     one = {"point": np.array([stop.id]), "time_s": np.array([picked_up_s]), "fare_s": np.array([9999.0])}
-    shift = Shift(day=0, begin_s=0, slots=[18], dropoffs=starts.take(0), **one)
-    replay = Replay(City(town, query), shift, "independent", 300, None)
+    shift = Shift(
+        day=0, begin_s=0, week_hours=[week_hour_of(town.local_time(TIME))], dropoffs=starts.take(0), **one
+    )
+    replay = Replay(PointLegs(town), query, shift, 300, None)
     replay.run(starts)
     assert replay.fares == fares
     assert replay.empty_m >= 3 * stop.leg_m

@@ -1,0 +1,45 @@
+"""One sweep over the unseen data, which keeps what the judges and the real drivers' figures need."""
+
+from dataclasses import dataclass
+
+from clustering.points import PointSet
+from msr_app.evaluation.groups import Groups
+from msr_app.evaluation.points.observing import PointCounts, count_points
+from msr_app.evaluation.streets.unseen import UnseenDriving, gather
+from msr_app.model.city import City
+from msr_app.training.block_rates import BlockCounter
+from msr_app.training.matching import match_partition
+from msr_app.training.selection import Selection
+from routing.roads.matching.matcher import Matcher
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """What happened at the points and on the streets. These add up."""
+
+    points: PointCounts
+    streets: UnseenDriving
+
+    def __add__(self, other: "Observed") -> "Observed":
+        return Observed(self.points + other.points, self.streets + other.streets)
+
+
+class Observer:
+    """Counts by the rules that a model was built with. It holds only what a cluster's workers need of the model."""
+
+    def __init__(self, city: City, groups: Groups, starts: int) -> None:
+        settings = city.info.build_settings()
+        self.counter = BlockCounter(city.network, city.blocks, settings.passing, settings.blocks)
+        self._matcher, self._groups, self._starts = Matcher(city.network), groups, starts
+        self._sets: list[PointSet] = [city.point_set, *([city.baseline] if city.baseline else [])]
+        # Models of format 1 took a cab on a motorway over a point for a pass.
+        self._knows_motorways = city.info.turns
+
+    def observe(self, selection: Selection, partition: int) -> Observed:
+        """One partition's part."""
+        driving = match_partition(selection, partition, self._matcher)
+        on_motorway = driving.on_motorway if self._knows_motorways else None
+        return Observed(
+            count_points(selection, partition, self._sets, self._groups, self.counter.passing, on_motorway),
+            gather(driving, selection.rows("dropoffs", partition), self.counter, self._groups, self._starts),
+        )

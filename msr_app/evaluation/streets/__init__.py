@@ -1,0 +1,1 @@
+"""Like for like: routes and real drivers, all scored along the streets."""
