@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from ingest.settings import ReadOptions as ReadOptions
     from msr_app.api import Model as Model
     from msr_app.api import load_model as load_model
+    from msr_app.cruising.results import Cruise as Cruise
+    from msr_app.cruising.results import CruiseRoute as CruiseRoute
+    from msr_app.cruising.results import Step as Step
     from msr_app.evaluation.results import Evaluation as Evaluation
     from msr_app.evaluation.running import evaluate as evaluate
     from msr_app.geocoding.lookup import find_address as find_address
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from msr_app.model.settings import BuildSettings as BuildSettings
     from msr_app.output.exports.formats import export_points as export_points
     from msr_app.output.exports.formats import export_routes as export_routes
+    from msr_app.output.exports.formats import export_streets as export_streets
     from msr_app.output.exports.navigation import navigation_links as navigation_links
     from msr_app.output.maps.page import render_map as render_map
     from msr_app.recommendation.fleet import Fleet as Fleet
@@ -61,9 +65,10 @@ _MODULES = {
     "msr_app.training.building": ("build",),
     "msr_app.training.demonstration": ("demo",),
     "msr_core.errors": ("ModelFileError", "MsrError"),
+    "msr_app.cruising.results": ("Cruise", "CruiseRoute", "Step"),
     "msr_app.evaluation.results": ("Evaluation",),
     "msr_app.evaluation.running": ("evaluate",),
-    "msr_app.output.exports.formats": ("export_points", "export_routes"),
+    "msr_app.output.exports.formats": ("export_points", "export_routes", "export_streets"),
     "msr_app.output.exports.navigation": ("navigation_links",),
     "msr_app.recommendation.fleet": ("Fleet", "FleetSettings"),
     "msr_app.model.info": ("ModelInfo",),

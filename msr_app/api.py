@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Unpack
 
+from msr_app.cruising.advice import CruiseOptions, advise_cruises
+from msr_app.cruising.legs import route_legs
+from msr_app.cruising.results import AnyAdvice, AnyRoute, Cruise
 from msr_app.model.city import City
 from msr_app.model.model_file import damaged, read_model_file, write_model_file
-from msr_app.recommendation.advice import advise, legs_of, problem_at
+from msr_app.recommendation.advice import advise, problem_at
 from msr_app.recommendation.fleet import Fleet
 from msr_app.recommendation.points import Point, points_at
 from msr_app.recommendation.query import Options
-from msr_app.recommendation.results import Leg, Recommendation, Route
+from msr_app.recommendation.results import Leg, Recommendation
 from msr_app.recommendation.rows import Headings, Locations, many_cabs, one_cab
 from msr_app.units import Location
 from msr_app.units import Time as Time
@@ -111,7 +114,68 @@ class Model(City):
         """
         return advise(self, many_cabs(self, locations, times, headings, cab_ids), options, fleet)
 
-    def legs(self, recommendation: Recommendation, route: Route) -> list[Leg]:
+    def cruise(
+        self,
+        at: Location | str,
+        time: Time = None,
+        *,
+        heading: float | None = None,
+        **options: Unpack[CruiseOptions],
+    ) -> Cruise:
+        """Search all the streets for the legal walk with the least expected empty driving.
+
+        Args:
+            at: Where the cab is: (lat, lon) in WGS84 degrees, or the text "LAT,LON".
+            time: ISO 8601 text or a datetime, which is local unless it has an offset. `None` is now.
+            heading: The way that the cab faces, in degrees clockwise from north. Without one, the cruise
+                may start either way.
+            **options: `cost`: "distance" or "time".
+                `limit`: where the cruise and its cost are cut off; by default 10 km, or 30 min.
+                `avoid`: as for `recommend`.
+                `cabs`: how many cabs at this location want a cruise.
+                `strategy`: "coordinated" or "independent".
+
+        Returns:
+            The best walk that was found, which is not proved optimal, and what the driver should be warned of.
+
+        Raises:
+            MsrError: If the model has no street rates, the location is far from the map, or an option is wrong.
+
+        Examples:
+            >>> route = demo().cruise((53.2066, -7.756), "2025-06-18T18:30", limit="2km").routes[0]
+            >>> round(route.length_m), route.steps[0].instruction.startswith("Head")
+            (2000, True)
+        """
+        return advise_cruises(self, one_cab(self, at, time, heading), options)[0]
+
+    def cruise_many(
+        self,
+        locations: Locations,
+        times: Time | Sequence[Time] = None,
+        *,
+        headings: Headings = None,
+        cab_ids: Sequence[str | None] | None = None,
+        **options: Unpack[CruiseOptions],
+    ) -> list[Cruise]:
+        """Plan cruises for many cabs.
+
+        Args:
+            locations: A (lat, lon) for each cab, in WGS84 degrees.
+            times: One time for all, or one each.
+            headings: Degrees clockwise from north for each, or `None` where unknown.
+            cab_ids: A name for each, which its answer repeats.
+            **options: As for `cruise`.
+
+        Returns:
+            The advice for each location, in order. One that is far from the map has a warning and no route.
+
+        Raises:
+            MsrError: If the model has no street rates, every location is far from the map, the lists differ in
+                length, or an option is wrong.
+        """
+        return advise_cruises(self, many_cabs(self, locations, times, headings, cab_ids), options)
+
+    def legs(self, recommendation: AnyAdvice, route: AnyRoute) -> list[Leg]:
         """Trace a route along the roads.
 
         Args:
@@ -119,9 +183,9 @@ class Model(City):
             route: One of its routes.
 
         Returns:
-            The leg that leads to each stop.
+            The leg that leads to each stop, or for a cruise one for each step.
         """
-        return legs_of(self, recommendation, route)
+        return route_legs(self, recommendation, route)
 
     def problem(
         self,

@@ -14,7 +14,7 @@ def demo(
     ] = None,
     output_format: FormatOption = Format.TEXT,
 ) -> None:
-    """Build a model of a simulated town and print a route. It needs no data and no network.
+    """Build a model of a simulated town and print both kinds of route. It needs no data and no network.
 
     \b
     Examples:
@@ -33,11 +33,13 @@ def demo(
         model = demonstration.demo(progress=progress)
     if output:
         model.save(output)
-    advice = model.recommend(START, TIME)
+    advice, cruise = model.recommend(START, TIME), model.cruise(START, TIME)
     if output_format is Format.JSON:
-        show_json(advice)
+        show_json(advice.to_dict() | {"cruise": cruise})
         return
     info = model.info
-    again = f"msr recommend {output or 'town.msr'} --at {START[0]},{START[1]} --time {TIME}"
+    again = f"msr cruise {output or 'town.msr'} --at {START[0]},{START[1]} --time {TIME}"
     show([f"Simulated town: {info.points} pick-up points from {info.pickups:,} simulated pick-ups.", ""])
-    show([*route_lines(model, advice), "", f"Next: {'' if output else 'msr demo -o town.msr && '}{again}"])
+    show(["Street by street (msr cruise)", *route_lines(model, cruise), ""])
+    show(["Through the pick-up points (msr recommend)", *route_lines(model, advice), ""])
+    show([f"Next: {'' if output else 'msr demo -o town.msr && '}{again}"])

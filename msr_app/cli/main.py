@@ -13,7 +13,19 @@ from msr_core.atomic import unwinding_on_signals
 from msr_core.errors import MsrError
 
 # Each is a function of that name in msr_app.cli.<name>.
-COMMANDS = ("demo", "ingest", "build", "info", "points", "recommend", "evaluate", "solve", "serve")
+COMMANDS = (
+    "demo",
+    "ingest",
+    "build",
+    "info",
+    "points",
+    "streets",
+    "cruise",
+    "recommend",
+    "evaluate",
+    "solve",
+    "serve",
+)
 _NUMBER = re.compile(r"[-−]?\d+\.?\d*")
 _FIRST_HALF = re.compile(rf"(--\w+=)?{_NUMBER.pattern},")
 
@@ -31,12 +43,13 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Tell an empty cab which pick-up points to drive through, from taxi GPS data and OpenStreetMap.
+    """Tell an empty cab where to drive, from taxi GPS data and OpenStreetMap.
 
     \b
     Examples:
       msr demo
       msr build traces.csv --roads city.osm.pbf -o city.msr
+      msr cruise city.msr --at 37.7793,-122.4193 --time 2008-06-04T18:30
       msr recommend city.msr --at 37.7793,-122.4193 --time 2008-06-04T18:30
     """
 

@@ -4,33 +4,39 @@ from collections.abc import Iterable, Sequence
 
 from msr_app.api import Model
 from msr_app.cli.console import table
+from msr_app.cruising.results import AnyAdvice, Cruise, CruiseRoute
 from msr_app.model.info import ModelInfo
 from msr_app.output.exports.navigation import navigation_links
 from msr_app.output.phrases import (
     ROADS_CREDIT,
+    best_estimate,
     chance,
     notable_streets,
     route_faults,
     route_marks,
     route_title,
     route_totals,
+    step_words,
 )
-from msr_app.recommendation.results import Choice, Leg, Recommendation, Route
+from msr_app.recommendation.results import Choice, Leg, Route
 from msr_app.recommendation.starts import CUT_OFF
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.units import format_cost, format_hours, format_metres, format_seconds
 
 
-def route_lines(model: Model, advice: Recommendation, place: str = "") -> list[str]:
-    """A recommendation, for a driver to read."""
-    start = f"{place}{', ' * bool(place)}{advice.lat:.5f},{advice.lon:.5f}"
+def route_lines(model: Model, advice: AnyAdvice, place: str = "") -> list[str]:
+    """A recommendation or a cruise, for a driver to read."""
+    start = (f"{place}, " if place else "") + f"{advice.lat:.5f},{advice.lon:.5f}"
     lines = [f"From {start} at {advice.time:%a %Y-%m-%d %H:%M} ({advice.hour})"]
     cabs = max((route.cab for route in advice.routes), default=0)
     for route in advice.routes:
         lines.append("")
         if len(advice.routes) > 1:
             lines.append(route_title(route, advice))
-        lines += _stops(route, model.legs(advice, route), advice.estimated)
+        if isinstance(route, CruiseRoute):
+            lines += _steps(route)
+        else:
+            lines += _stops(route, model.legs(advice, route), advice.estimated)
         lines += route_totals(route, advice) + route_faults(route, advice)
         lines += [f"Navigate: {link}" for link in navigation_links(advice, route)]
     if not advice.routes:
@@ -60,6 +66,20 @@ def choice_lines(choices: Sequence[Choice]) -> list[str]:
     return ["", *table(rows, "<>>>")] if choices else []
 
 
+def _steps(route: CruiseRoute) -> list[str]:
+    shown = route.main_steps
+    rows = [
+        [f"{number}.", step_words(step), chance(step.probability)] for number, step in enumerate(shown, 1)
+    ]
+    lines = table([["", "Drive", "Chance so far"], *rows], "><>")
+    if rest := route.steps[len(shown) :]:
+        lines.append(
+            f"Most fares are found by here. The other {format_metres(sum(step.length_m for step in rest))} "
+            "are in --map, and in --format json, geojson, gpx or csv."
+        )
+    return lines
+
+
 def _stops(route: Route, legs: Sequence[Leg], estimated: bool) -> list[str]:
     rows = [["", "Drive through", "Leg", "Time", "Est. chance" if estimated else "Chance"]]
     rows += [
@@ -83,25 +103,30 @@ def _stops(route: Route, legs: Sequence[Leg], estimated: bool) -> list[str]:
     return lines
 
 
-def batch_lines(advice: Sequence[Recommendation], lines: Iterable[int]) -> list[str]:
+def batch_lines(advice: Sequence[AnyAdvice], lines: Iterable[int]) -> list[str]:
     """A batch, one route a line."""
     rows = [
         [
             "Line",
-            "Cab" * any(each.cab_id for each in advice),
+            "Cab" if any(each.cab_id for each in advice) else "",
             "From",
             "Slot",
             "Expected empty",
             "Est. chance" if advice[0].estimated else "Chance",
-            "Stops",
+            "Streets" if isinstance(advice[0], Cruise) else "Stops",
             "Navigate",
         ]
     ]
     for line, each in zip(lines, advice, strict=True):
         start = [str(line), each.cab_id or "", f"{each.lat:.5f},{each.lon:.5f}", each.slot]
         for route in each.routes:
-            stops = " > ".join(stop.name for stop in route.stops) + route_marks(route)
-            totals = [format_cost(route.cost, route.unit), chance(route.pickup_probability)]
+            if isinstance(route, CruiseRoute):
+                names = [step.street for step in route.main_steps if step.street]
+            else:
+                names = [stop.name for stop in route.stops]
+            stops = " > ".join(names) + route_marks(route)
+            cost, probability = best_estimate(route)
+            totals = [format_cost(cost, route.unit), chance(probability)]
             rows.append([*start, *totals, stops, " ".join(navigation_links(each, route))])
         if not each.routes:
             rows.append([*start, "", "", "no route", ""])

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
+from msr_app.recommendation.results import Choice, Recommendation, Route
 from msr_app.results import Cost, JsonResult, Strategy
 from msr_app.units import Location
-from msr_core.arrays import Floats, Ints
+from routing.roads.paths.path import Path
 
 _MOST_FARES = 0.8
 
@@ -37,12 +38,8 @@ class Step(JsonResult):
 class Walk(NamedTuple):
     """A route on the edges of its model's network."""
 
-    edges: Ints
-    shares: Floats
-    """The part of each edge that is driven."""
-    start: float
-    """How far along the first edge the cab is, from 0 to 1."""
-    step_starts: list[int]
+    path: Path
+    step_starts: tuple[int, ...]
     """By step: the position of its first edge."""
     end: Location
 
@@ -99,6 +96,10 @@ class Cruise(JsonResult):
         routes: One for each cab. Where there is none, `warnings` says why.
         warnings: What the driver should know.
         cab_id: What the row of a batch called its cab.
+        hour: The hour of the week whose rates were used, such as "Friday 23:00-24:00".
+        heading: The way that the cab faces, in degrees clockwise from north, if it was given.
+        avoid: The areas that the routes keep out of.
+        choices: Where the best route is poor, what else the driver can do, soonest first.
     """
 
     lat: float
@@ -112,3 +113,11 @@ class Cruise(JsonResult):
     routes: tuple[CruiseRoute, ...]
     warnings: tuple[str, ...]
     cab_id: str | None
+    hour: str
+    heading: float | None
+    avoid: tuple[str, ...]
+    choices: tuple[Choice, ...]
+
+
+AnyAdvice = Recommendation | Cruise
+AnyRoute = Route | CruiseRoute

@@ -1,6 +1,7 @@
 """The sentences about a route that the terminal, the map and the exports share."""
 
-from msr_app.recommendation.results import Leg, Recommendation, Route
+from msr_app.cruising.results import AnyAdvice, AnyRoute, CruiseRoute, Step
+from msr_app.recommendation.results import Leg, Route
 from msr_app.units import format_cost, format_metres, format_seconds
 
 ROADS_CREDIT = "© OpenStreetMap contributors"
@@ -25,41 +26,69 @@ def notable_streets(leg: Leg) -> list[str]:
     return [name for name, before in zip(names, [None, *names], strict=False) if name != before]
 
 
-def start_prefix(row: int, advice: Recommendation, starts: int) -> str:
+def step_words(step: Step) -> str:
+    """Such as "Left on Geary Street, 400 m"."""
+    return f"{step.instruction}, {format_metres(step.length_m)}"
+
+
+def start_prefix(row: int, advice: AnyAdvice, starts: int) -> str:
     """What tells the routes of one start from those of the others."""
-    return f"{advice.cab_id}: " if advice.cab_id else f"Row {row}: " * (starts > 1)
+    return f"{advice.cab_id}: " if advice.cab_id else f"Row {row}: " if starts > 1 else ""
 
 
-def route_title(route: Route, advice: Recommendation) -> str:
+def route_title(route: AnyRoute, advice: AnyAdvice) -> str:
     """What tells a route from the others of its recommendation."""
-    stops = f"{len(route.stops)} stop{'s' * (len(route.stops) > 1)}"
+    count, noun = (len(route.steps), "step") if isinstance(route, CruiseRoute) else (len(route.stops), "stop")
+    stops = f"{count} {noun}s" if count > 1 else f"1 {noun}"
     return f"Cab {route.cab}, {stops}" if advice.routes[-1].cab > 1 else stops
 
 
-def route_marks(route: Route) -> str:
+def route_marks(route: AnyRoute) -> str:
     """A route's faults in brief, to put after its name."""
-    return " (past the limit)" * (not route.within_limit) + " (not proved optimal)" * (not route.optimal)
+    if isinstance(route, CruiseRoute):
+        return ""
+    return ("" if route.within_limit else " (past the limit)") + (
+        "" if route.optimal else " (not proved optimal)"
+    )
 
 
-def route_totals(route: Route, advice: Recommendation) -> list[str]:
+def best_estimate(route: AnyRoute) -> tuple[float, float]:
+    """A route's cost and probability, with every street counted where the model can."""
+    if (
+        isinstance(route, Route)
+        and route.street_cost is not None
+        and route.street_pickup_probability is not None
+    ):
+        return route.street_cost, route.street_pickup_probability
+    return route.cost, route.pickup_probability
+
+
+def route_totals(route: AnyRoute, advice: AnyAdvice) -> list[str]:
     """What to do at the last stop, and what the whole route promises."""
     limit, measure = format_cost(advice.limit, route.unit), "distance" if route.unit == "m" else "time"
-    waiting = (
-        f"Then wait there up to {format_seconds(route.wait_s)}: {chance(route.wait_probability)} "
-        f"{chance_label(advice.estimated).lower()}."
-    )
-    return [
-        *([waiting] if route.wait_s else []),
-        f"{chance_label(advice.estimated)} of a fare: {chance(route.pickup_probability)}, over "
-        f"{format_metres(route.length_m)} and {format_seconds(route.duration_s + route.wait_s)}.",
-        f"Expected empty {measure}: {format_cost(route.cost, route.unit)}, "
-        f"counting {limit} if no fare turns up.",
+    label, (cost, probability) = chance_label(advice.estimated), best_estimate(route)
+    wait_s = route.wait_s if isinstance(route, Route) else 0.0
+    totals = [
+        f"{label} of a fare: {chance(probability)}, over "
+        f"{format_metres(route.length_m)} and {format_seconds(route.duration_s + wait_s)}.",
+        f"Expected empty {measure}: {format_cost(cost, route.unit)}, counting {limit} if no fare turns up.",
     ]
+    if isinstance(route, Route) and wait_s:
+        waiting = f"{chance(route.wait_probability)} {label.lower()}"
+        totals.insert(0, f"Then wait there up to {format_seconds(wait_s)}: {waiting}.")
+    if isinstance(route, Route) and route.street_cost is not None:
+        totals.append(
+            f"That counts hails along every street. At the stops alone: {chance(route.pickup_probability)} "
+            f"and {format_cost(route.cost, route.unit)}."
+        )
+    return totals
 
 
-def route_faults(route: Route, advice: Recommendation) -> list[str]:
+def route_faults(route: AnyRoute, advice: AnyAdvice) -> list[str]:
     """Why a route should not be taken at its word."""
-    faults = []
+    faults: list[str] = []
+    if isinstance(route, CruiseRoute):
+        return faults
     if not route.within_limit:
         limit = format_cost(advice.limit, route.unit)
         faults.append(f"This route runs past the limit of {limit}: it is not good advice.")

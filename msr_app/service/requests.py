@@ -10,7 +10,7 @@ from msr_app.results import Cost, Strategy
 from msr_app.service.settings import ServiceSettings
 from msr_app.units import format_seconds, parse_seconds, parse_stops
 from msr_core.errors import MsrError, Option
-from msr_core.slots import SLOTS, slot_of
+from msr_core.slots import SLOTS, WEEK_HOURS, slot_of
 
 Degrees = Annotated[FiniteFloat, Field(strict=True)]
 Pair = tuple[Degrees, Degrees]
@@ -117,6 +117,7 @@ class MapRequest(RouteRequest):
     """What the map page asks."""
 
     slot: Annotated[int, Field(ge=0, lt=SLOTS)] | None = None
+    week_hour: Annotated[int, Field(ge=0, lt=WEEK_HOURS)] | None = None
 
 
 _PLAIN = {"at", "time", "heading", "strategy"}

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from msr_core.arrays import Floats, Ints, starts_of
+from msr_core.arrays import Floats, Ints, starts_of, sums_before
 from routing.roads.blocks import Blocks
 
 # Keeps the hazard of a certain block finite.
@@ -61,10 +61,10 @@ def score_walks(walks: Walks, hazard: Floats, cost: Floats, limit: float) -> Sco
     owner = np.repeat(np.arange(len(walks)), np.diff(walks.first))
     first = walks.first[owner]
     whole = walks.share * cost[walks.edge]
-    driven = np.clip(limit - _sum_before(whole, first), 0, whole)
+    driven = np.clip(limit - sums_before(whole, first), 0, whole)
     new = np.minimum(driven, _new_shares(walks, owner * len(cost) + walks.edge) * cost[walks.edge])
     earned = hazard[walks.edge] * new / cost[walks.edge]
-    empty, found = np.exp(-_sum_before(earned, first)), -np.expm1(-earned)
+    empty, found = np.exp(-sums_before(earned, first)), -np.expm1(-earned)
     # The mean part of the new stretch that a cab which enters it empty drives empty.
     empty_part = np.divide(found, earned, out=np.ones(len(found)), where=earned > 0)
     spent = empty * (empty_part * new + (1 - found) * (driven - new))
@@ -72,16 +72,10 @@ def score_walks(walks: Walks, hazard: Floats, cost: Floats, limit: float) -> Sco
     return Scores(expected + np.exp(-total) * (limit - reach), -np.expm1(-total), 1 - empty * (1 - found))
 
 
-def _sum_before(values: Floats, first: Ints) -> Floats:
-    """For each value, the sum of those from position `first` up to it."""
-    run = np.concatenate([[0], np.cumsum(values)])
-    return np.asarray(run[:-1] - run[first])
-
-
 def _new_shares(walks: Walks, key: Ints) -> Floats:
     """By part: the share of its edge that earlier parts with the same key have not covered."""
     order = np.argsort(key, kind="stable")
     share, ordered = walks.share[order], key[order]
     new = np.empty(len(key))
-    new[order] = np.clip(1 - _sum_before(share, np.searchsorted(ordered, ordered)), 0, share)
+    new[order] = np.clip(1 - sums_before(share, np.searchsorted(ordered, ordered)), 0, share)
     return new

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from msr_core.arrays import Floats, Ints, starts_of
+from msr_core.arrays import Floats, Ints, runs, starts_of
 from routing.roads.network import RoadNetwork
 
 
@@ -37,6 +37,15 @@ class Blocks:
     def last_edge(self) -> Ints:
         """By block: the edge by which it is left."""
         return self.edges[self.first[1:] - 1]
+
+    def lines(self, network: RoadNetwork, chosen: Ints) -> tuple[Ints, Floats]:
+        """The (lat, lon) rows of some blocks' bends, and before them each row's position in `chosen`."""
+        owner, parts = runs(self.first[chosen], np.diff(self.first)[chosen])
+        edges = self.edges[parts]
+        # An edge within a block starts where the one before it ended.
+        first = network.shape_start[edges] + (self.offset_m[edges] > 0)
+        part, points = runs(first, network.shape_start[edges + 1] - first)
+        return owner[part], np.column_stack([network.shape_lat[points], network.shape_lon[points]])
 
 
 def blocks_of(network: RoadNetwork) -> Blocks:

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from msr_app.cruising.results import AnyAdvice, AnyRoute, CruiseRoute
 from msr_app.model.city import City
 from msr_app.output.escaping import printable
 from msr_app.output.exports.navigation import navigation_links
-from msr_app.output.exports.records import DECIMALS, all_legs, line_of
+from msr_app.output.exports.records import DECIMALS, all_legs, line_of, routes_of
 from msr_app.output.phrases import (
     ROADS_CREDIT,
     ROADS_LICENCE_URL,
@@ -18,27 +19,27 @@ from msr_app.output.phrases import (
     route_title,
     route_totals,
     start_prefix,
+    step_words,
 )
-from msr_app.recommendation.results import Recommendation, Route
 from msr_app.recommendation.warnings import ESTIMATED
 
 # XML cannot hold these two even as references.
 _NOT_CHARACTERS = re.compile("[\ufffe\uffff]")
 
 
-def routes_gpx(model: City, advice: Sequence[Recommendation]) -> str:
+def routes_gpx(model: City, advice: Sequence[AnyAdvice]) -> str:
     """Each route three ways, since apps differ in what they read: waypoints, a route and a track."""
     waypoints, routes, tracks = [], [], []
     for row, (each, legs) in enumerate(zip(advice, all_legs(model, advice), strict=True), 1):
         prefix = start_prefix(row, each, len(advice))
-        about = " ".join([f"{each.time:%Y-%m-%d %H:%M} ({each.slot}).", *each.warnings])
+        about = " ".join([f"{each.time:%Y-%m-%d %H:%M} ({each.hour}).", *each.warnings])
         waypoints.append(_place("wpt", each.lat, each.lon, name=f"{prefix}Start", desc=about))
-        for route, way in zip(each.routes, legs, strict=True):
+        for route, way in zip(routes_of(each), legs, strict=True):
             name = f"{prefix}{route_title(route, each)}{route_marks(route)}"
-            waypoints += _stops("wpt", route, each, name)
+            waypoints += _waypoints("wpt", route, each, name)
             routes.append(_heading("rte", name, route, each))
             routes[-1].extend([_place("rtept", each.lat, each.lon, name="Start")])
-            routes[-1].extend(_stops("rtept", route, each, name))
+            routes[-1].extend(_waypoints("rtept", route, each, name))
             tracks.append(_heading("trk", name, route, each))
             SubElement(tracks[-1], "trkseg").extend(_place("trkpt", *bend) for bend in line_of(way))
     root = Element("gpx", version="1.1", creator="msr", xmlns="http://www.topografix.com/GPX/1/1")
@@ -55,7 +56,7 @@ def _metadata(model: City) -> Element:
     return metadata
 
 
-def _heading(tag: str, name: str, route: Route, advice: Recommendation) -> Element:
+def _heading(tag: str, name: str, route: AnyRoute, advice: AnyAdvice) -> Element:
     about = " ".join([*route_totals(route, advice), *route_faults(route, advice)])
     heading = _element(tag, name=name, desc=about)
     for link in navigation_links(advice, route):
@@ -63,18 +64,25 @@ def _heading(tag: str, name: str, route: Route, advice: Recommendation) -> Eleme
     return heading
 
 
-def _stops(tag: str, route: Route, advice: Recommendation, route_name: str) -> list[Element]:
-    label = chance_label(advice.estimated)
+def _waypoints(tag: str, route: AnyRoute, advice: AnyAdvice, route_name: str) -> list[Element]:
+    if isinstance(route, CruiseRoute):
+        told = [
+            (
+                step.lat,
+                step.lon,
+                step_words(step),
+                f"Chance of a fare by its end: {chance(step.probability)}.",
+            )
+            for step in route.steps
+        ]
+    else:
+        label = f"{chance_label(advice.estimated)} of a fare at one pass"
+        told = [
+            (stop.lat, stop.lon, stop.name, f"{label}: {chance(stop.probability)}.") for stop in route.stops
+        ]
     return [
-        _place(
-            tag,
-            stop.lat,
-            stop.lon,
-            name=f"{number}. {stop.name}",
-            cmt=route_name,
-            desc=f"{label} of a fare at one pass: {chance(stop.probability)}.",
-        )
-        for number, stop in enumerate(route.stops, 1)
+        _place(tag, lat, lon, name=f"{number}. {name}", cmt=route_name, desc=about)
+        for number, (lat, lon, name, about) in enumerate(told, 1)
     ]
 
 

@@ -1,4 +1,4 @@
-"""The pick-up points in every time slot, as the page draws them."""
+"""The pick-up points in every hour of the week, as the page draws them."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from msr_app.model.city import City
 from msr_app.output.escaping import printable
 from msr_app.output.phrases import chance, chance_label
 from msr_app.recommendation.warnings import ESTIMATED, slot_cautions
-from msr_core.slots import SLOTS, slot_name
+from msr_core.slots import SLOT_OF_WEEK_HOUR, week_hour_name
 
 # As many as the page has colours.
 _CLASSES = 5
@@ -18,7 +18,7 @@ _SHARE_BELOW_TOP = 0.9
 
 
 def point_layers(model: City) -> dict[str, Any]:
-    """One scale of colours serves all slots, so that hours can be compared."""
+    """One scale of colours serves all hours, so that they can be compared."""
     table, estimated = model.point_set, model.info.estimated
     top_percent = 100 * np.quantile(table.probability, _SHARE_BELOW_TOP)
     width = next((each for each in _CLASS_WIDTHS_PERCENT if each * (_CLASSES - 1) >= top_percent), 20)
@@ -29,15 +29,15 @@ def point_layers(model: City) -> dict[str, Any]:
         "radius": table.discs.radius_m,
         "names": [printable(name) for name in model.names],
         "places": np.column_stack([table.discs.lat, table.discs.lon]).round(6).tolist(),
-        "slots": [
+        "hours": [
             {
-                "name": slot_name(slot),
+                "name": week_hour_name(hour),
                 "notes": [*slot_cautions(model, slot), *([ESTIMATED] if estimated else [])],
                 "chances": table.probability[slot].round(4).tolist(),
                 "words": [chance(each) for each in table.probability[slot].tolist()],
                 "perHour": (3600 * table.arrivals_per_s[slot]).round(1).tolist(),
                 "fallbacks": [table.fallback(slot, point) or 0 for point in range(len(table))],
             }
-            for slot in range(SLOTS)
+            for hour, slot in enumerate(SLOT_OF_WEEK_HOUR.tolist())
         ],
     }

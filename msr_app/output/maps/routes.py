@@ -1,12 +1,13 @@
-"""Recommendations as the page draws and words them."""
+"""Routes as the page draws and words them."""
 
 from collections.abc import Sequence
 from typing import Any
 
+from msr_app.cruising.results import AnyAdvice, AnyRoute, Cruise, CruiseRoute
 from msr_app.model.city import City
 from msr_app.output.escaping import printable
 from msr_app.output.exports.navigation import navigation_links
-from msr_app.output.exports.records import all_legs, line_of
+from msr_app.output.exports.records import all_legs, line_of, routes_of
 from msr_app.output.phrases import (
     chance,
     notable_streets,
@@ -16,15 +17,15 @@ from msr_app.output.phrases import (
     route_totals,
     start_prefix,
 )
-from msr_app.recommendation.results import Leg, Recommendation, Route
+from msr_app.recommendation.results import Leg, Route
 from msr_app.units import format_metres, format_seconds
-from msr_core.slots import slot_of
+from msr_core.slots import week_hour_of
 
 # More than this is a tangle on the screen and a slow page on a phone.
 _MOST_DRAWN = 500
 
 
-def drawing_cautions(advice: Sequence[Recommendation]) -> list[str]:
+def drawing_cautions(advice: Sequence[AnyAdvice]) -> list[str]:
     """Say so where a map leaves routes out."""
     count = sum(len(each.routes) or 1 for each in advice)
     caution = (
@@ -33,7 +34,7 @@ def drawing_cautions(advice: Sequence[Recommendation]) -> list[str]:
     return [caution] if count > _MOST_DRAWN else []
 
 
-def route_layers(model: City, advice: Sequence[Recommendation]) -> dict[str, Any]:
+def route_layers(model: City, advice: Sequence[AnyAdvice]) -> dict[str, Any]:
     """An entry for each route, and for each start that has none."""
     drawn, entries = advice[:_MOST_DRAWN], []
     for row, (each, legs) in enumerate(zip(drawn, all_legs(model, drawn), strict=True), 1):
@@ -41,11 +42,12 @@ def route_layers(model: City, advice: Sequence[Recommendation]) -> dict[str, Any
         start = {
             "start": [each.lat, each.lon],
             "from": f"From {each.lat:.5f},{each.lon:.5f}",
-            "slot": slot_of(each.time),
+            "hour": week_hour_of(each.time),
+            "cruise": isinstance(each, Cruise),
             "warnings": [printable(warning) for warning in each.warnings],
         }
         entries += [
-            start | _route(route, each, way, prefix) for route, way in zip(each.routes, legs, strict=True)
+            start | _route(route, each, way, prefix) for route, way in zip(routes_of(each), legs, strict=True)
         ] or [
             start
             | {"title": f"{prefix}No route", "line": [], "stops": [], "totals": [], "faults": [], "links": []}
@@ -53,22 +55,42 @@ def route_layers(model: City, advice: Sequence[Recommendation]) -> dict[str, Any
     return {"routes": entries[:_MOST_DRAWN], "notes": drawing_cautions(advice)}
 
 
-def _route(route: Route, advice: Recommendation, legs: Sequence[Leg], prefix: str) -> dict[str, Any]:
+def _route(route: AnyRoute, advice: AnyAdvice, legs: Sequence[Leg], prefix: str) -> dict[str, Any]:
     return {
         "title": f"{prefix}{route_title(route, advice)}{route_marks(route)}",
-        "line": line_of(legs),
-        "stops": [
-            {
-                "name": printable(stop.name),
-                "place": leg.line[-1],
-                "chance": f"{'est. ' if advice.estimated else ''}{chance(stop.probability)}",
-                "leg": f"{format_metres(stop.leg_m)}, {format_seconds(stop.leg_s)}",
-                "via": printable(", ".join(notable_streets(leg))),
-                "fallback": stop.fallback,
-            }
-            for stop, leg in zip(route.stops, legs, strict=True)
-        ],
+        **(_steps(route, legs) if isinstance(route, CruiseRoute) else _stops(route, advice, legs)),
         "totals": route_totals(route, advice),
         "faults": route_faults(route, advice),
         "links": navigation_links(advice, route),
     }
+
+
+def _stops(route: Route, advice: AnyAdvice, legs: Sequence[Leg]) -> dict[str, Any]:
+    stops = [
+        {
+            "name": printable(stop.name),
+            "place": leg.line[-1],
+            "chance": f"{'est. ' if advice.estimated else ''}{chance(stop.probability)}",
+            "leg": f"{format_metres(stop.leg_m)}, {format_seconds(stop.leg_s)}",
+            "via": printable(", ".join(notable_streets(leg))),
+            "fallback": stop.fallback,
+        }
+        for stop, leg in zip(route.stops, legs, strict=True)
+    ]
+    return {"line": line_of(legs), "stops": stops, "main": len(stops)}
+
+
+def _steps(route: CruiseRoute, legs: Sequence[Leg]) -> dict[str, Any]:
+    """The line is that of the main steps, and the tail that of the rest."""
+    stops = [
+        {
+            "name": printable(step.instruction),
+            "place": leg.line[0],
+            "chance": chance(step.probability),
+            "leg": f"{format_metres(step.length_m)}, {format_seconds(step.duration_s)}",
+        }
+        for step, leg in zip(route.steps, legs, strict=True)
+    ]
+    main = len(route.main_steps)
+    tail = line_of(legs[main:]) if legs[main:] else []
+    return {"line": line_of(legs[:main]), "tail": tail, "stops": stops, "main": main}

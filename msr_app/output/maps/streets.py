@@ -1,12 +1,14 @@
 """A model's streets, made small enough to put in a page."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from msr_app.output.escaping import printable
-from msr_core.arrays import runs
+from msr_core.arrays import runs, starts_of
 from routing.roads.network import ROAD_CLASSES, RoadNetwork
 
 # A step is about a metre, which is a pixel or two at the closest zoom.
@@ -26,17 +28,22 @@ def street_lines(network: RoadNetwork) -> dict[str, Any]:
     roads = network.roads[np.argsort(kinds[network.roads], kind="stable")]
     distinct, kind = np.unique(kinds[roads], return_inverse=True)
     road, points = runs(network.shape_start[roads], np.diff(network.shape_start)[roads])
-    steps = np.rint(np.column_stack([network.shape_lat, network.shape_lon])[points] * _STEPS_PER_DEGREE)
-    streets = shapely.multilinestrings(shapely.linestrings(steps, indices=road), indices=kind)
+    places = np.column_stack([network.shape_lat, network.shape_lon])[points]
+    streets = shapely.multilinestrings(shapely.linestrings(places, indices=road), indices=kind)
     joined, street = shapely.get_parts(shapely.line_merge(streets), return_index=True)
-    simple = shapely.simplify(joined, _TOLERANCE_STEPS)
-    moves = np.diff(shapely.get_coordinates(simple).astype(np.int64), axis=0, prepend=0)
-    lines = np.split(moves, np.cumsum(shapely.get_num_coordinates(simple))[:-1])
     return {
         "stepsPerDegree": _STEPS_PER_DEGREE,
         "names": [printable(name) for name in network.names],
         "lines": [
-            [*divmod(each, len(network.names)), *line.ravel().tolist()]
-            for each, line in zip(distinct[street].tolist(), lines, strict=True)
+            [*divmod(each, len(network.names)), *line]
+            for each, line in zip(distinct[street].tolist(), encoded_lines(joined), strict=True)
         ],
     }
+
+
+def encoded_lines(lines: ArrayLike) -> list[list[int]]:
+    """Shapely's lines of (lat, lon), simplified, as lists of steps north and east from the position before."""
+    simple = shapely.simplify(lines, _TOLERANCE_STEPS / _STEPS_PER_DEGREE)
+    steps = np.rint(shapely.get_coordinates(simple) * _STEPS_PER_DEGREE).astype(np.int64)
+    moves = np.diff(steps, axis=0, prepend=0).ravel().tolist()
+    return [moves[first:end] for first, end in pairwise(2 * starts_of(shapely.get_num_coordinates(simple)))]

@@ -1,12 +1,11 @@
 // Join the layers to the controls and, on the service's page, to the service.
 
-const HOURS = 24;
 // The first view leaves out points that lie this many interquartile ranges out, such as a far airport.
 const OUTLYING = 2;
 
 const data = JSON.parse(byId("data").textContent);
-const slots = data.points.slots;
-const state = { slot: data.slot, advice: data.advice, chosen: 0, clicked: null, asked: 0 };
+const hours = data.points.hours;
+const state = { hour: data.hour, advice: data.advice, chosen: 0, clicked: null, asked: 0 };
 const map = L.map("map", { attributionControl: false, zoomSnap: 0.25, minZoom: 8, maxZoom: 18 });
 
 function frame(places) {
@@ -31,19 +30,23 @@ const streets = decodeStreets(data.streets);
 drawStreets(map, streets);
 L.control.scale({ position: "topleft", imperial: false, maxWidth: 70 }).addTo(map);
 const points = new Points(map, data.points);
+const rates = data.rates && new Rates(map, data.rates, data.streets.stepsPerDegree);
 const routes = new Routes(map, choose);
-const writeNames = streetNamer(map, streets, data.points.places, () => routes.chosen?.line ?? []);
+const marked = () => (points.hour ? data.points.places : []);
+const writeNames = streetNamer(map, streets, marked, () => routes.chosen?.line ?? []);
 
-function showSlot(slot) {
+function showHour(hour) {
   const route = state.advice.routes[state.chosen];
-  byId("hour").value = state.slot = slot;
-  points.show(slots[slot]);
+  byId("hour").value = state.hour = hour;
+  const byStreet = data.byStreet || route?.cruise;
+  points.show(byStreet ? null : hours[hour]);
+  rates?.show(byStreet ? hour : null);
   writeLikeliest(points);
-  const stale = route && route.slot !== slot && !data.live;
+  const stale = route && route.hour !== hour && !data.live;
   writeNotes([
-    ...(stale ? [`The route is for ${slots[route.slot].name}. Only the points follow the hour.`] : []),
+    ...(stale ? [`The route is for ${hours[route.hour].name}. Only the ${byStreet ? "colours" : "points"} follow the hour.`] : []),
     ...(route?.warnings ?? []),
-    ...slots[slot].notes,
+    ...(byStreet ? [] : hours[hour].notes),
     ...state.advice.notes,
   ]);
 }
@@ -52,8 +55,8 @@ function choose(index) {
   const route = state.advice.routes[index];
   byId("choice").value = state.chosen = index;
   routes.show(state.advice.routes, index);
-  if (route) writeRoute(route, slots[route.slot], (stop) => routes.visit(stop));
-  showSlot(route?.slot ?? state.slot);
+  if (route) writeRoute(route, hours[route.hour], (stop) => routes.visit(stop));
+  showHour(route?.hour ?? state.hour);
   writeNames();
 }
 
@@ -71,7 +74,7 @@ async function askService(changes) {
     .then((response) => response.json())
     .catch(() => ({ detail: "The service did not answer. Check that msr serve is still running." }));
   if (turn !== state.asked) return;
-  state.slot = answer.slot ?? state.slot;
+  state.hour = answer.week_hour ?? state.hour;
   showAdvice(answer.advice ?? { routes: [], notes: [] });
   if (answer.detail) writeMessage("fault", answer.detail);
   else if (!answer.advice) writeMessage("total", "Click the map to see the route from there.");
@@ -79,14 +82,14 @@ async function askService(changes) {
   if (places.length && !map.getBounds().contains(L.latLngBounds(places))) frame(places);
 }
 
-function changeHour(slot) {
-  showSlot(slot);
-  if (state.clicked) askService({ at: state.clicked, slot });
+function changeHour(hour) {
+  showHour(hour);
+  if (state.clicked) askService({ at: state.clicked, week_hour: hour });
 }
 
-const hourBy = (step) => state.slot - (state.slot % HOURS) + ((state.slot + step + HOURS) % HOURS);
+const hourBy = (step) => (state.hour + step + hours.length) % hours.length;
 
-byId("hour").append(...slots.map((slot, index) => new Option(slot.name, index)));
+byId("hour").append(...hours.map((hour, index) => new Option(hour.name, index)));
 byId("hour").addEventListener("change", (event) => changeHour(Number(event.target.value)));
 byId("earlier").addEventListener("click", () => changeHour(hourBy(-1)));
 byId("later").addEventListener("click", () => changeHour(hourBy(1)));
@@ -95,12 +98,13 @@ byId("choice").addEventListener("change", (event) => {
   if (routes.chosen.line.length) frame(placesOf([routes.chosen]));
 });
 showAdvice(state.advice);
-showSlot(data.slot);
+showHour(data.hour);
+if (data.byStreet && !state.advice.routes.length) writeMessage("", STREETS_NOTE);
 
 if (data.live) {
   const routeFrom = ({ latlng }) => {
     state.clicked = `${latlng.lat.toFixed(6)},${latlng.lng.toFixed(6)}`;
-    askService({ at: state.clicked, slot: state.slot });
+    askService({ at: state.clicked, week_hour: state.hour });
   };
   byId("map").classList.add("live");
   map.on("click", routeFrom);

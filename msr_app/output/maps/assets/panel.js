@@ -1,6 +1,9 @@
 // The words beside the map: notes, the chosen route, and the likeliest points.
 
 const LIKELIEST_LISTED = 10;
+const STREETS_NOTE =
+  "Each street has the colour of its better direction. One that few cabs drive is marked down, as it is for a cruise.";
+const STEPS_NOTE = "Each step shows the chance so far. Most fares are found on the bold line.";
 
 const paragraphs = (className, texts) => texts.map((text) => element("p", className, text));
 
@@ -14,16 +17,21 @@ function writeNotes(notes) {
   byId("notes").replaceChildren(...paragraphs("note", [...new Set(notes)]));
 }
 
+function writeLegend(title, classes) {
+  byId("legend").replaceChildren(element("b", "", title), element("div", "classes", ...classes));
+}
+
 function writeChoices(routes) {
   byId("choice").replaceChildren(...routes.map((route, index) => new Option(route.title, index)));
   byId("choice").hidden = routes.length < 2;
 }
 
-function writeRoute(route, slot, onVisit) {
+function writeRoute(route, hour, onVisit) {
   const stops = route.stops.map((stop, index) => {
     const way = element("span", "quiet", stop.via ? `${stop.leg}, via ${stop.via}` : stop.leg);
     const about = [element("span", "total", stop.name), way, fallbackNote(stop.fallback)];
-    return listRow(element("span", "number", `${index + 1}`), about, stop.chance, () => onVisit(index));
+    const badge = element("span", index < route.main ? "number" : "number later", `${index + 1}`);
+    return listRow(badge, about, stop.chance, () => onVisit(index));
   });
   const links = route.links.map((href, index) => {
     const part = route.links.length > 1 ? `, part ${index + 1}` : "";
@@ -32,9 +40,10 @@ function writeRoute(route, slot, onVisit) {
   });
   byId("route").replaceChildren(
     ...paragraphs("fault", route.stops.length ? route.faults : ["No route from here."]),
-    element("p", "quiet", `${route.from}, `, element("span", "whole", slot.name)),
+    element("p", "quiet", `${route.from}, `, element("span", "whole", hour.name)),
     ...paragraphs("", route.totals),
     ...links,
+    ...paragraphs("quiet", route.cruise && stops.length ? [STEPS_NOTE] : []),
     element("ol", "", ...stops),
   );
 }
@@ -44,12 +53,14 @@ function writeMessage(className, text) {
 }
 
 function writeLikeliest(points) {
-  const { slot, data } = points;
+  const { hour, data } = points;
+  byId("likeliest").hidden = !hour;
+  if (!hour) return;
   const title = data.estimated ? "Likeliest points (estimated), " : "Likeliest points, ";
-  byId("best-title").replaceChildren(title, element("span", "whole", slot.name));
+  byId("best-title").replaceChildren(title, element("span", "whole", hour.name));
   const rows = points
     .likeliestFirst()
     .slice(0, LIKELIEST_LISTED)
-    .map((id) => listRow(points.dot(slot.chances[id]), [data.names[id]], slot.words[id], () => points.visit(id)));
+    .map((id) => listRow(points.dot(hour.chances[id]), [data.names[id]], hour.words[id], () => points.visit(id)));
   byId("best").replaceChildren(...rows);
 }

@@ -1,21 +1,21 @@
-// The pick-up points, sized and coloured by their chance in one time slot, and the legend for them.
+// The pick-up points, sized and coloured by their chance in one hour, and the legend for them.
 
 // From light to dark, so that the order survives any colour blindness.
 const CLASS_COLOURS = ["#fff0b8", "#fdc968", "#f9933f", "#e5482b", "#a00d2e"];
 
 class Points {
   constructor(map, data) {
-    Object.assign(this, { map, data, slot: data.slots[0] });
+    Object.assign(this, { map, data, hour: null });
     const style = { className: "point", color: "#5a2a12", weight: 1, opacity: 0.7, fillOpacity: 0.85 };
     const disc = L.circle([0, 0], { radius: data.radius, color: "#5a2a12", weight: 1, interactive: false });
     this.markers = data.places.map((place, id) =>
       L.circleMarker(place, style)
         .bindPopup(() => this.describe(id), { maxWidth: 240, autoPanPaddingTopLeft: [50, 60] })
         .on("popupopen", () => disc.setLatLng(place).addTo(map))
-        .on("popupclose", () => disc.remove())
-        .addTo(map),
+        .on("popupclose", () => disc.remove()),
     );
-    map.on("zoomend", () => this.show(this.slot));
+    this.layer = L.layerGroup(this.markers);
+    map.on("zoomend", () => this.show(this.hour));
   }
 
   colourOf(chance) {
@@ -29,13 +29,16 @@ class Points {
   }
 
   likeliestFirst() {
-    return [...this.markers.keys()].sort((one, other) => this.slot.chances[other] - this.slot.chances[one]);
+    return [...this.markers.keys()].sort((one, other) => this.hour.chances[other] - this.hour.chances[one]);
   }
 
-  show(slot) {
-    this.slot = slot;
+  // An hour of null hides the points.
+  show(hour) {
+    this.hour = hour;
+    if (!hour) return this.layer.remove();
+    this.layer.addTo(this.map);
     for (const id of this.likeliestFirst().reverse()) {
-      const [marker, chance] = [this.markers[id], slot.chances[id]];
+      const [marker, chance] = [this.markers[id], hour.chances[id]];
       marker.setRadius(this.radiusOf(chance)).setStyle({ fillColor: this.colourOf(chance) }).bringToFront();
       if (marker.isPopupOpen()) marker.getPopup().update();
     }
@@ -57,12 +60,11 @@ class Points {
       const top = rank === CLASS_COLOURS.length - 1;
       return element("span", "", dot, top ? `${rank * width}%+` : `${rank * width}–${(rank + 1) * width}%`);
     });
-    const title = element("b", "", `${this.data.label} of a fare at one pass`);
-    byId("legend").replaceChildren(title, element("div", "classes", ...classes));
+    writeLegend(`${this.data.label} of a fare at one pass`, classes);
   }
 
   describe(id) {
-    const { name, words, perHour, fallbacks } = this.slot;
+    const { name, words, perHour, fallbacks } = this.hour;
     return element(
       "div",
       "",

@@ -4,11 +4,11 @@
 const RATE_WIDTHS = [2.2, 2.8, 3.4, 4, 4.6];
 
 class Rates {
-  constructor(map, data) {
+  constructor(map, data, stepsPerDegree) {
     Object.assign(this, { map, data, hour: null, classes: null });
     map.createPane("rates").style.zIndex = 210;
     const style = { renderer: L.canvas({ pane: "rates", padding: 0.5 }), interactive: false, smoothFactor: 0.5 };
-    this.lines = decodeLines(data).map(({ places }) => places);
+    this.lines = decodeLines(data.lines, stepsPerDegree);
     this.layers = CLASS_COLOURS.map((color) => L.polyline([], { ...style, color }).addTo(map));
     map.on("zoomend", () => this.setWidths());
     this.setWidths();

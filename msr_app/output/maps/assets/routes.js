@@ -26,7 +26,7 @@ class Routes {
       const color = OTHER_COLOURS[index % OTHER_COLOURS.length];
       const style = { renderer: this.othersRenderer, color, bubblingMouseEvents: false };
       L.featureGroup([
-        L.polyline(route.line, { ...style, className: "other-route", weight: 3, opacity: 0.7 }),
+        L.polyline([...route.line, ...(route.tail ?? [])], { ...style, className: "other-route", weight: 3, opacity: 0.7 }),
         L.circleMarker(route.start, { ...style, radius: 4, fillColor: "#fff", fillOpacity: 1 }),
       ])
         .bindTooltip(() => element("span", "", route.title), { sticky: true })
@@ -37,8 +37,8 @@ class Routes {
     this.drawWay();
   }
 
-  drawStops({ start, stops, line }) {
-    const leavesNorth = stops.length && stops[0].place[0] > start[0];
+  drawStops({ start, stops, line, cruise, main }) {
+    const leavesNorth = stops.length && (stops[cruise ? 1 : 0]?.place ?? line.at(-1))[0] > start[0];
     const name = { permanent: true, pane: "markerPane", className: "start-name", direction: leavesNorth ? "bottom" : "top" };
     iconMarker(start, element("div", "start"), 18, { interactive: false, zIndexOffset: 500 })
       .bindTooltip("Start", { ...name, offset: [0, leavesNorth ? 8 : -8] })
@@ -47,20 +47,27 @@ class Routes {
       const toStreet = { renderer: this.renderer, color: ROUTE_COLOUR, dashArray: "1 6", interactive: false };
       L.polyline([start, line[0]], toStreet).addTo(this.stops);
     }
+    const [className, size, label] = cruise ? ["number turn", 20, "Chance so far"] : ["number", 26, "Chance"];
     this.markers = stops.map((stop, index) =>
-      iconMarker(stop.place, element("div", "number", `${index + 1}`), 26, { zIndexOffset: 2000 - 30 * index })
-        .bindPopup(() => element("div", "", element("b", "", stop.name), element("div", "", `Chance: ${stop.chance}`)))
-        .addTo(this.stops),
+      iconMarker(stop.place, element("div", className, `${index + 1}`), size, { zIndexOffset: 2000 - 30 * index })
+        .bindPopup(() => element("div", "", element("b", "", stop.name), element("div", "", `${label}: ${stop.chance}`))),
     );
+    // A cruise's first step is at the start, and its later ones get their number when they are visited.
+    for (const marker of this.markers.slice(cruise ? 1 : 0, main)) marker.addTo(this.stops);
   }
 
   drawWay() {
     const { map, renderer, chosen } = this;
     this.way.clearLayers();
     if (!chosen?.line.length) return;
-    const pixels = keepRight(L.LineUtil.simplify(chosen.line.map((place) => map.project(place)), 1));
+    const inLane = (places) => keepRight(L.LineUtil.simplify(places.map((place) => map.project(place)), 1));
+    const pixels = inLane(chosen.line);
     const line = pixels.map((pixel) => map.unproject(pixel));
     const color = chosen.faults.length ? "#6b7280" : ROUTE_COLOUR;
+    if (chosen.tail?.length) {
+      const tail = inLane(chosen.tail).map((pixel) => map.unproject(pixel));
+      L.polyline(tail, { renderer, interactive: false, color, weight: 2.5, className: "tail" }).addTo(this.way);
+    }
     L.polyline(line, { renderer, interactive: false, color: "#fff", weight: 10 }).addTo(this.way);
     L.polyline(line, { renderer, interactive: false, color, weight: 7, className: "route" }).addTo(this.way);
     const view = map.getBounds().pad(0.5);
@@ -74,7 +81,7 @@ class Routes {
   }
 
   visit(index) {
-    const marker = this.markers[index];
+    const marker = this.markers[index].addTo(this.stops);
     this.map.setView(marker.getLatLng(), Math.max(this.map.getZoom(), 16), { animate: false });
     marker.openPopup();
   }

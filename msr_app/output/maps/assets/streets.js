@@ -10,16 +10,24 @@ const STREET_STYLES = [
 const NAME_STEP_PX = 12;
 const SAME_NAME_APART_PX = 380;
 
-function decodeStreets({ stepsPerDegree, names, lines }) {
+// Each line is a list of moves, in steps from the position before.
+function decodeLines(lines, stepsPerDegree) {
   let lat = 0;
   let lon = 0;
-  return lines.map(([rank, name, ...moves]) => {
+  return lines.map((moves) => {
     const places = [];
     for (let at = 0; at < moves.length; at += 2) {
       lat += moves[at];
       lon += moves[at + 1];
       places.push(L.latLng(lat / stepsPerDegree, lon / stepsPerDegree));
     }
+    return places;
+  });
+}
+
+function decodeStreets({ stepsPerDegree, names, lines }) {
+  return decodeLines(lines.map((line) => line.slice(2)), stepsPerDegree).map((places, at) => {
+    const [rank, name] = lines[at];
     return { rank, name: names[name], places, bounds: L.latLngBounds(places) };
   });
 }
@@ -59,7 +67,7 @@ function streetNamer(map, streets, points, routeLine) {
     const take = (pixel) => {
       for (const x of [-6, 6]) for (const y of [-6, 6]) taken.add(cellOf(pixel.add([x, y])));
     };
-    pixelsOf(points).forEach(take);
+    pixelsOf(points()).forEach(take);
     for (const { pixel } of spotsAlong(pixelsOf(routeLine()), 0, NAME_STEP_PX)) take(pixel);
     const written = new Map();
     const labels = [];

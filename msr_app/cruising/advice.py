@@ -1,0 +1,90 @@
+"""Answer drivers street by street: from places and times to cruises, with what they should be warned of."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, TypedDict
+
+from msr_app.cruising.rates import rates_of
+from msr_app.cruising.results import Cruise, CruiseRoute
+from msr_app.cruising.routes import cruising_hour
+from msr_app.cruising.sharing import BlockClaims
+from msr_app.model.city import City
+from msr_app.recommendation.avoiding import Area
+from msr_app.recommendation.choices import POOR, choices_from, poor_route_warning
+from msr_app.recommendation.query import Options, Query, make_query
+from msr_app.recommendation.results import Choice
+from msr_app.recommendation.starts import CUT_OFF, Cabs, locate_cabs
+from msr_app.recommendation.warnings import slot_cautions
+from msr_app.units import Amount, check_choice, format_cost
+from msr_core.errors import MsrError, Option, WrongTypeError
+from msr_core.slots import slot_name, slot_of, week_hour_name
+
+CruiseCost = Literal["distance", "time"]
+CruiseStrategy = Literal["coordinated", "independent"]
+
+# About a shift. The search's time and memory grow with the limit.
+_MOST_LIMIT = {"m": 200_000.0, "s": 8 * 3600.0}
+
+
+class CruiseOptions(TypedDict, total=False):
+    """The keyword arguments of `Model.cruise`. Each matches the flag of `msr cruise` of its name."""
+
+    cost: CruiseCost
+    limit: Amount | None
+    avoid: Area | Sequence[Area] | None
+    cabs: int
+    strategy: CruiseStrategy | None
+
+
+def advise_cruises(city: City, cabs: Cabs, options: CruiseOptions) -> list[Cruise]:
+    """A cruise for each row, in order."""
+    rates, query = rates_of(city), _query(city, options)
+    starts = locate_cabs(city, cabs, query.avoid)
+    claims = BlockClaims(city.blocks) if query.strategy == "coordinated" else None
+    times_s = [moment.timestamp() for moment in cabs.moments]
+    routes: list[tuple[CruiseRoute, ...]] = [()] * len(cabs.places)
+    choices: list[tuple[Choice, ...]] = [()] * len(cabs.places)
+    for week_hour, rows in starts.runs(times_s if claims else None):
+        hour = cruising_hour(city, week_hour, query.cost, query.limit, query.avoid)
+        for row in rows:
+            spots = starts.spots.edge[row].tolist(), starts.spots.fraction[row].tolist()
+            if claims:
+                arrivals_per_s = rates.arrivals_per_s(week_hour)
+                for cab in range(1, query.cabs + 1):
+                    if plan := hour.plan(*spots, claims.left(times_s[row], arrivals_per_s)):
+                        claims.add(plan)
+                        routes[row] += (hour.route(plan, cab),)
+            elif plan := hour.plan(*spots):
+                route = hour.route(plan)
+                routes[row] = (route, *(replace(route, cab=cab) for cab in range(2, query.cabs + 1)))
+            said = slot_cautions(city, slot_of(cabs.moments[row]))
+            if not routes[row]:
+                said += (CUT_OFF,)
+            elif (best := max(route.pickup_probability for route in routes[row])) < POOR:
+                choices[row] = choices_from(city, week_hour, *spots, query.avoid)
+                said += (poor_route_warning(best, choices[row]),)
+            starts.warnings[row] += said
+    return [
+        Cruise(
+            *(lat, lon, moment, slot_name(slot_of(moment)), query.cost, query.limit, query.strategy, False),
+            *(routes[row], starts.warnings[row], cabs.cab_ids[row], week_hour_name(starts.week_hours[row])),
+            *(cabs.headings[row], query.avoid.areas, choices[row]),
+        )
+        for row, ((lat, lon), moment) in enumerate(zip(cabs.places.tolist(), cabs.moments, strict=True))
+    ]
+
+
+def _query(city: City, options: CruiseOptions) -> Query:
+    if unknown := options.keys() - CruiseOptions.__annotations__.keys():
+        raise WrongTypeError(
+            f"Unknown option {min(unknown)!r}; there are {', '.join(CruiseOptions.__annotations__)}."
+        )
+    check_choice(options.get("cost", "distance"), "cost", CruiseCost)
+    check_choice(options.get("strategy") or "independent", "strategy", CruiseStrategy)
+    query = make_query(city, Options(**options))
+    if query.limit > (most := _MOST_LIMIT[query.unit]):
+        raise MsrError(
+            Option("limit", options["limit"]),
+            f" is too long for a cruise. Give at most {format_cost(most, query.unit)}.",
+        )
+    return query

@@ -1,0 +1,127 @@
+"""Plan cruises in one hour of a city, and dress them as routes with steps and chances."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from msr_app.cruising.directions import directions
+from msr_app.cruising.rates import rates_of
+from msr_app.cruising.results import CruiseRoute, Step, Walk
+from msr_app.model.city import City, edge_seconds, kept
+from msr_app.recommendation.avoiding import NOTHING, Avoidance
+from msr_app.recommendation.starts import closed_arcs
+from msr_app.results import Cost
+from msr_app.units import Location
+from msr_core.arrays import Floats, Ints
+from routing.cruising.scoring import Scores, Walks, edge_hazards, score_walks
+from routing.roads.cutting import part_of
+from routing.roads.network import RoadNetwork
+from routing.roads.paths.path import Path
+
+if TYPE_CHECKING:
+    from routing.cruising.planner import CruisePlanner, Guide
+
+# Each takes about 60 bytes for each edge of the map.
+_KEPT_HOURS = 16
+
+
+class Plan(NamedTuple):
+    """A cab's walk, and what it promises."""
+
+    edges: Ints
+    shares: Floats
+    """The part of each edge that is driven."""
+    start: float
+    """How far along the first edge the cab is, from 0 to 1."""
+    scores: Scores
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CruisingHour:
+    """Plans with an hour's cautious rates, and promises with its plain ones. Threads may share it."""
+
+    planner: "CruisePlanner"
+    guide: "Guide"
+    hazard: Floats
+    """By edge, for the promise."""
+    seconds: Floats
+    """By edge."""
+    unit: str
+
+    def plan(
+        self, edges: Sequence[int], fractions: Sequence[float], left: Floats | None = None
+    ) -> Plan | None:
+        """The cruise from the better of some directed spots, or `None` if the cab is cut off.
+
+        `left` is a factor on each block's hazard: what the cabs sent earlier leave to this one.
+        """
+        spots = dict(zip(edges, fractions, strict=True))
+        walk, shares = self.planner.plan(self.guide, list(spots), [1 - each for each in spots.values()], left)
+        if not len(walk):
+            return None
+        start = spots[walk.item(0)]
+        if start == 1 and len(walk) > 1:
+            walk, shares, start = walk[1:], shares[1:], 0.0
+        scores = self._score(walk, shares, left)
+        parts = 1 + np.count_nonzero(scores.so_far <= 1 - self.planner.settings.still_empty)
+        if parts < len(walk):
+            walk, shares = walk[:parts], shares[:parts]
+            scores = self._score(walk, shares, left)
+        return Plan(walk, shares, start, scores)
+
+    def route(self, plan: Plan, cab: int = 1) -> CruiseRoute:
+        """A plan, for a driver to follow."""
+        network, (edges, shares, start, scores) = self.planner.network, plan
+        length_m, duration_s = network.length_m[edges] * shares, self.seconds[edges] * shares
+        firsts, instructions, streets = zip(
+            *directions(self.planner.manoeuvres, edges, length_m), strict=True
+        )
+        path = Path(edges.tolist(), start, shares.item(-1) + (start if len(edges) == 1 else 0))
+        corners = network.source[edges.take(firsts)]
+        lats, lons = network.lat[corners].tolist(), network.lon[corners].tolist()
+        lats[0], lons[0] = _place(network, path.edges[0], start)
+        measures = [np.add.reduceat(each, firsts).tolist() for each in (length_m, duration_s)]
+        so_far = scores.so_far[np.array([*firsts[1:], 0]) - 1].tolist()
+        steps = tuple(map(Step, instructions, streets, *measures, so_far, lats, lons))
+        walk = Walk(path, firsts, _place(network, path.edges[-1], path.end))
+        return CruiseRoute(
+            scores.cost.item(), self.unit, so_far[-1], sum(measures[0]), sum(measures[1]), cab, steps, walk
+        )
+
+    def _score(self, edges: Ints, shares: Floats, left: Floats | None) -> Scores:
+        hazard, cost = self.hazard, self.guide.cost
+        if left is not None:
+            distinct, edges = np.unique(edges, return_inverse=True)
+            hazard, cost = hazard[distinct] * left[self.planner.blocks.of_edge[distinct]], cost[distinct]
+        return score_walks(Walks(edges, shares, np.array([0, len(edges)])), hazard, cost, self.guide.limit)
+
+
+@kept(1)
+def _planner(city: City) -> "CruisePlanner":
+    # Importing it loads numba, which `recommend` has no need of.
+    from routing.cruising.planner import CruisePlanner
+
+    return CruisePlanner(city.network, city.turns, city.blocks)
+
+
+@kept(_KEPT_HOURS)
+def cruising_hour(
+    city: City, week_hour: int, cost: Cost, limit: float, avoid: Avoidance = NOTHING
+) -> CruisingHour:
+    """What the cruises of one hour of the week share."""
+    rates, seconds, planner = rates_of(city), edge_seconds(city, week_hour), _planner(city)
+    per_edge, unit = (city.network.length_m, "m") if cost == "distance" else (seconds, "s")
+    guide = planner.guide(
+        rates.cautious(week_hour), per_edge, limit, list(closed_arcs(city, week_hour, avoid))
+    )
+    return CruisingHour(
+        planner, guide, edge_hazards(city.blocks, rates.probability(week_hour)), seconds, unit
+    )
+
+
+def _place(network: RoadNetwork, edge: int, fraction: float) -> Location:
+    line = network.line(edge)
+    lat, lon = (line if fraction == 1 else part_of(line, 0, fraction))[-1].tolist()
+    return lat, lon
