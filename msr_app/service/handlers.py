@@ -66,7 +66,9 @@ class Handlers:
         moment = self._model.local_time(asked.time)
         if asked.slot is not None:
             moment = next(later for later in _hourly(moment) if slot_of(later) == asked.slot)
-        view: dict[str, Any] = {"slot": slot_of(moment)}
+        if asked.week_hour is not None:
+            moment = next(later for later in _hourly(moment) if week_hour_of(later) == asked.week_hour)
+        view: dict[str, Any] = {"slot": slot_of(moment), "week_hour": week_hour_of(moment)}
         if asked.at is not None:
             view["advice"] = route_layers(self._model, self._advise(asked, None, moment, remembered=False))
         return orjson.dumps(view)

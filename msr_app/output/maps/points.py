@@ -33,9 +33,9 @@ def point_layers(model: City) -> dict[str, Any]:
             {
                 "name": week_hour_name(hour),
                 "notes": [*slot_cautions(model, slot), *([ESTIMATED] if estimated else [])],
-                "chances": table.probability[slot].round(4).tolist(),
-                "words": [chance(each) for each in table.probability[slot].tolist()],
-                "perHour": (3600 * table.arrivals_per_s[slot]).round(1).tolist(),
+                "chances": table.probability[hour].round(4).tolist(),
+                "words": [chance(each) for each in table.probability[hour].tolist()],
+                "perHour": (3600 * table.arrivals_per_s[hour]).round(1).tolist(),
                 "fallbacks": [table.fallback(slot, point) or 0 for point in range(len(table))],
             }
             for hour, slot in enumerate(SLOT_OF_WEEK_HOUR.tolist())

@@ -20,13 +20,13 @@ def names(advice):
 def test_a_click_shows_the_route_from_there_for_the_chosen_hour(client, town, visit):
     page = visit(f"{client.base_url}?time={TIME}&stops=3", within=str(client.base_url))
     expect(page.locator("#route")).to_contain_text("Click the map")
-    expect(page.locator("#hour")).to_have_value("18")
+    expect(page.locator("#hour")).to_have_value("66")
     at = click(page, *START)
     assert list(map(float, at.split(","))) == pytest.approx(START, abs=1e-4)
     expect(page.locator("#route .total")).to_have_text(names(town.recommend(at, TIME, stops=3)))
     expect(page.locator("#map .number")).to_have_count(3)
-    page.select_option("#hour", label="weekend 03:00-04:00")
-    expect(page.locator("#route")).to_contain_text("weekend 03:00-04:00")
+    page.select_option("#hour", label="Saturday 03:00-04:00")
+    expect(page.locator("#route")).to_contain_text("Saturday 03:00-04:00")
     expect(page.locator("#route .total")).to_have_text(names(town.recommend(at, "2025-06-21T03:30", stops=3)))
 
 

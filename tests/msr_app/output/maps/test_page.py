@@ -83,8 +83,8 @@ def test_points_are_sized_and_coloured_by_the_chance_of_the_chosen_hour(
     page, seen = visit((tmp_path / "map.html").as_uri()), []
     for time, change in (
         (TIME, lambda: None),
-        ("2025-06-21T23:00", lambda: page.select_option("#hour", label="weekend 23:00-24:00")),
-        ("2025-06-21T00:00", lambda: page.click("#later")),
+        ("2025-06-21T23:00", lambda: page.select_option("#hour", label="Saturday 23:00-24:00")),
+        ("2025-06-22T00:00", lambda: page.click("#later")),
     ):
         change()
         points = town.points(time)
@@ -141,7 +141,7 @@ def test_estimates_faults_and_a_changed_hour_are_said(estimated_town, show):
     page.locator("#best .row").first.click()
     expect(page.locator(".leaflet-popup")).to_contain_text("Estimated chance")
     page.click("#earlier")
-    expect(page.locator("#notes")).to_contain_text("The route is for weekday 18:00-19:00")
+    expect(page.locator("#notes")).to_contain_text("The route is for Wednesday 18:00-19:00")
 
 
 def test_a_start_with_no_route_says_why(town, show):
@@ -167,3 +167,33 @@ def test_names_stay_text_on_the_page(hostile, show):
     for part in ("#route", "#best", "#notes", ".leaflet-names-pane"):
         expect(page.locator(part)).to_contain_text(hostile.shown)
     expect(page.locator("img")).to_have_count(0)
+
+
+def coloured(page):
+    """How many streets have each colour."""
+    return page.evaluate("rates.ready.then(() => rates.layers.map(layer => layer.getLatLngs().length))")
+
+
+def test_a_cruise_is_drawn_whole_over_coloured_streets_on_a_phone(hostile, show):
+    advice = hostile.model.cruise(START, TIME)
+    (route,) = advice.routes
+    page = show(hostile.model, advice, width=360, height=700)
+    assert all(coloured(page)[1:])
+    expect(page.locator("#legend")).to_contain_text("Chance of a fare in 100 m")
+    expect(page.locator("path.point")).to_have_count(0)
+    expect(page.locator("path.tail")).to_have_count(1)
+    expect(page.locator("path.route")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#route .row")).to_have_count(len(route.steps))
+    expect(page.locator("#map .number")).to_have_count(len(route.main_steps) - 1)
+    page.locator("#route .row", has_text=hostile.shown).last.click()
+    expect(page.locator(".leaflet-popup")).to_contain_text(hostile.shown)
+    expect(page.locator("img")).to_have_count(0)
+    assert page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]") == [360, 700]
+
+
+def test_the_streets_colours_follow_the_hour(msr, town_file, visit, tmp_path):
+    msr("streets", town_file, "--time", TIME, "--map", tmp_path / "map.html")
+    page = visit((tmp_path / "map.html").as_uri())
+    evening = coloured(page)
+    page.select_option("#hour", label="Wednesday 03:00-04:00")
+    assert sum(coloured(page)[-2:]) < sum(evening[-2:])
