@@ -304,4 +304,7 @@ def test_downtown_san_francisco_agrees_with_a_plain_reading_of_its_relations(dat
             and onward not in closed
             if (edge, onward) not in forbidden[graph] and not can_drive(turns, graph, (edge, onward))
         ]
-        assert unexplained == []
+        # What is left is the end of a restriction through a way that has no other way in.
+        for edge, onward in unexplained:
+            ways_in = {turns.edge[state] for state in as_networkx(turns).predecessors(edge)}
+            assert ways_in == {run[-3] for run in forbidden[graph] if run[-2:] == (edge, onward)}
