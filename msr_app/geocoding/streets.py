@@ -93,7 +93,7 @@ class Streets:
     def _point(self, words: Words) -> Place | None:
         """A point is named for the nearest streets, which need not meet."""
         for point, name in enumerate(self._model.names):
-            if words and words_of(name) == words and words not in self._index:
+            if words and words_of(name) == words and words not in self._names.positions:
                 return Place(name, *self._model.shortest.goals.place(self._network, point), "model")
         return None
 
