@@ -77,6 +77,11 @@ def load_map(
     counts = {"nodes": network.node_count, "edges": network.edge_count, **report.counts}
     counts |= {"conditions_unreadable": len(report.unreadable), "conditions_by_date": len(report.dated)}
     warnings = [warning for warning in (misalignment(network, demand), *_warnings(report)) if warning]
+    if (cut_off := report.counts["pickups_cut_off"]) > settings.outside_share * demand.total:
+        warnings.append(
+            f"{cut_off:,} pick-ups lie on streets that no road joins to the rest, as on an island. The model "
+            "leaves those out: build another for them, from a map of their streets alone."
+        )
     return LoadedMap(network, origin, warnings, {name: count for name, count in counts.items() if count})
 
 

@@ -34,7 +34,9 @@ def loaded(roads, lat, lon):
 
 def test_a_fleet_on_an_island_gets_the_island_and_not_the_larger_mainland(tmp_path):
     path = write_map(tmp_path, [(10, 10), (10, 10.01)], *grid(10, 10.05, [0, 0.002, 0.004]))
-    assert loaded(path, [10, 10, 10], [10.004, 10.006, 10.05]).network.names == ("", "0")
+    streets = loaded(path, [10] * 5, [10.004, 10.006, 10.008, 10.05, 10.052])
+    assert streets.network.names == ("", "0")
+    assert streets.warnings[0].startswith("2 pick-ups lie on streets that no road joins")
 
 
 def test_a_cut_off_drive_beside_the_street_is_not_taken_for_the_town(tmp_path):

@@ -284,7 +284,12 @@ def test_downtown_san_francisco_agrees_with_a_plain_reading_of_its_relations(dat
                 and all(step in edge_of for step in steps)
             ):
                 run = list(dict.fromkeys(edge_of[step] for step in steps))
-                others = [(*run[:-1], e) for e in leaving[steps[-1][0]] if e != run[-1]]
+                others = [
+                    (*run[:n], e)
+                    for n in range(1, len(run))
+                    for e in leaving[lines[run[n]][0]]
+                    if e != run[n]
+                ]
                 banned = others if kind.startswith("only") else [tuple(run)]
                 always = "restriction" in tags or "ball park" in timed
                 forbidden[evening].update(banned if always or "06:00-15:00" not in timed else [])

@@ -52,7 +52,7 @@ def assemble(
     closed = as_words(link.closed_hours for link in links)
     gates = as_words(streets.gates.get(node, 0) for node in numbers)
     turns = expand(network, streets.restrictions, closed, gates)
-    turns = prune(turns, wanted, closed, partial(fleets_part, network, pickups))
+    turns = prune(turns, wanted, closed, partial(fleets_part, network, pickups, counts))
     if not len(turns.state):
         raise RoadsError(
             f"{origin} has no roads that join up: none leads back to its start. Use a larger map."

@@ -1,5 +1,7 @@
 """Choose among the parts of a map that no road joins."""
 
+from collections import Counter
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -16,8 +18,11 @@ _NEARLY_AS_MANY = 0.8
 _RIVALS = 5
 
 
-def fleets_part(network: RoadNetwork, pickups: Pickups | None, part: Ints) -> int:
-    """The largest of the parts that serve about the most pick-ups. `part` is by edge, and -1 for none."""
+def fleets_part(network: RoadNetwork, pickups: Pickups | None, counts: Counter[str], part: Ints) -> int:
+    """The largest of the parts that serve about the most pick-ups. `part` is by edge, and -1 for none.
+
+    The pick-ups that only another part serves are put in the `counts`.
+    """
     sizes = np.bincount(part[part >= 0])
     largest = int(sizes.argmax())
     if pickups is None or np.count_nonzero(sizes) == 1:
@@ -28,14 +33,14 @@ def fleets_part(network: RoadNetwork, pickups: Pickups | None, part: Ints) -> in
     nearest_m, nearest = KDTree(spots).query(places, distance_upper_bound=_REACH_M)
     near = np.isfinite(nearest_m)
     votes = np.bincount(owner[nearest[near]], pickups.counts[near], len(sizes))
-    if votes[largest] == votes.max():
-        return largest
-    served = {}
-    for rival in {largest, *np.argsort(-votes)[: min(_RIVALS, np.count_nonzero(votes))].tolist()}:
-        away_m = KDTree(spots[owner == rival]).query(places[near])[0]
-        served[rival] = pickups.counts[near][away_m <= nearest_m[near] + _STEP_M].sum()
+    rivals = {largest} if votes[largest] == votes.max() else {largest, *np.argsort(-votes)[:_RIVALS].tolist()}
+    weights = pickups.counts[near]
+    away_m = {rival: KDTree(spots[owner == rival]).query(places[near])[0] for rival in rivals if sizes[rival]}
+    served = {rival: weights[away_m[rival] <= nearest_m[near] + _STEP_M].sum() for rival in away_m}
     enough = _NEARLY_AS_MANY * max(served.values())
-    return max((rival for rival in served if served[rival] >= enough), key=lambda rival: sizes[rival])
+    chosen = max((rival for rival in served if served[rival] >= enough), key=lambda rival: sizes[rival])
+    counts["pickups_cut_off"] = int(weights[away_m[chosen] > _REACH_M].sum())
+    return chosen
 
 
 def _samples(network: RoadNetwork, part: Ints, plane: Plane) -> tuple[Floats, Ints]:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from routing.roads.io.tags.conditions import ALWAYS, MODES, Calendar, Tags
 from routing.roads.io.tags.sizes import TAXI_SIZE, amount
+from routing.roads.network import ROAD_CLASSES
 
 Direction = Literal["forward", "backward"]
 
@@ -19,11 +20,21 @@ _CLOSED = {
 _UNUSABLE = {
     **dict.fromkeys(("area", "impassable", "disused", "abandoned", "razed", "demolished"), ("yes",)),
     **dict.fromkeys(("destroyed", "removed", "proposed", "planned"), ("yes",)),
+    # On an ordinary highway, `construction=residential` is most often left over from finished works.
+    "construction": ("yes",),
     "status": ("impassable",),
     "smoothness": ("horrible", "very_horrible", "impassable"),
 }
-_OPEN_DURING_WORKS = ("no", "minor", "widening")
-_NOT_THROUGH = {"parking_aisle", "parking", "driveway", "drive-through", "emergency_access", "private", "bus"}
+_NOT_THROUGH = {
+    "parking_aisle",
+    "parking",
+    "driveway",
+    "drive-through",
+    "drive-thru",
+    "emergency_access",
+    "private",
+    "bus",
+}
 # Any other barrier stops a car, unless a tag lets it through.
 _PASSABLE = {
     *("no", "entrance", "toll_booth", "border_control", "checkpoint", "cattle_grid", "sally_port", "arch"),
@@ -33,20 +44,18 @@ _PASSABLE = {
 _LIMITS = {f"max{size}": value for size, value in TAXI_SIZE.items()} | {"width": TAXI_SIZE["width"]}
 _ONE_WAY_CLASSES = ("motorway", "motorway_link")
 
-NODE_KEYS = ("barrier", "locked", *_EVERYONE, *(f"{mode}:conditional" for mode in _EVERYONE))
+NODE_KEYS = tuple(f"{key}{end}" for key in ("barrier", "locked", *_EVERYONE) for end in ("", ":conditional"))
 """A node with none of these keys stops nobody."""
-KEY_STEMS = frozenset(
-    (*_EVERYONE, *_UNUSABLE, *_LIMITS, "construction", "service", "hov", "oneway", "opening_hours")
-)
+KEY_STEMS = frozenset((*_EVERYONE, *_UNUSABLE, *_LIMITS, "service", "hov", "oneway", "opening_hours"))
 """What the keys that can close a way begin with, up to any colon."""
 
 
 def way_minutes(tags: Tags, direction: Direction, calendar: Calendar) -> int:
     """The minutes of the week in which a taxi may drive a way in one direction."""
-    unusable = any(tags.get(key) in values for key, values in _UNUSABLE.items())
-    if unusable or tags.get("construction", "no") not in _OPEN_DURING_WORKS:
+    if any(tags.get(key) in values for key, values in _UNUSABLE.items()):
         return 0
-    free = calendar.resolve(tags, _access_keys(_EVERYONE, direction), _admits)
+    free = calendar.resolve(tags, ("highway:conditional",), lambda kind: kind in ROAD_CLASSES)
+    free = calendar.resolve(tags, _access_keys(_EVERYONE, direction), _admits) & free
     if modes := _needs_invitation(tags, direction):
         free &= calendar.resolve(tags, _access_keys(modes, direction), _invites, 0)
     return free and free & _with_the_flow(tags, direction, calendar) & _fits(tags, direction, calendar)
@@ -54,15 +63,15 @@ def way_minutes(tags: Tags, direction: Direction, calendar: Calendar) -> int:
 
 def node_minutes(tags: Tags, calendar: Calendar) -> int:
     """The minutes of the week in which a taxi may pass a node. A gate is open unless a tag closes it."""
-    barrier = tags.get("barrier", "no")
     # On a crossing, `access` speaks of those who cross.
-    if barrier == "no" and ("highway" in tags or "railway" in tags):
+    if not any(key.startswith("barrier") for key in tags) and ("highway" in tags or "railway" in tags):
         return ALWAYS
-    passable = barrier in _PASSABLE and (barrier, tags.get("kerb")) != ("kerb", "raised")
-    free = calendar.resolve(tags, _access_keys(_EVERYONE), _admits, ALWAYS if passable else 0)
+    passable = _PASSABLE - {"kerb"} if tags.get("kerb") == "raised" else _PASSABLE
+    free = calendar.resolve(tags, ("barrier", "barrier:conditional"), passable.__contains__)
+    free = calendar.resolve(tags, _access_keys(_EVERYONE), _admits, free)
     unlocked = calendar.resolve(tags, ("locked", "locked:conditional"), {"yes": False, "no": True}.get)
     free &= unlocked | calendar.resolve(tags, _access_keys(_TAXIS), _invites, 0)
-    return free if barrier == "no" else free and free & _fits(tags, None, calendar)
+    return free & _fits(tags, None, calendar) if free and "barrier" in tags else free
 
 
 def implies_one_way(tags: Tags) -> bool:

@@ -27,7 +27,7 @@ def open_at(text, week_hour=0, calendar=None):
             "highway=pedestrian & motor_vehicle=yes", "highway=motorway & oneway=no", "oneway=yes & oneway:psv=no",
             "oneway=yes & taxi:backward=yes", "motor_vehicle:lanes=no|yes", "motor_vehicle:lanes=no|",
             "vehicle:forward=no & motorcar=yes", "hov=designated & taxi=yes", "hov:lanes=designated|yes",
-            "construction=minor", "maxweight=3.5", "maxheight=default", "maxheight=6'6\"", "hgv=no",
+            "construction=residential", "maxweight=3.5", "maxheight=default", "maxheight=6'6\"", "hgv=no",
         ]),
         *((NEITHER, tags) for tags in [
             "highway=service & service=parking_aisle", "highway=pedestrian", "area=yes", "access=private",
@@ -69,6 +69,7 @@ def test_the_most_specific_tag_decides_where_a_taxi_may_drive(tags, expected):
         ("access:conditional=no @ (Mo AND weight>7.5); no @ (Su AND length<6)", BOTH, NEITHER),
         ("access:conditional=no @ (2001 May 01-2001 Oct 07)", BOTH, BOTH),
         ("hgv:conditional=no @ Mo", BOTH, BOTH),
+        ("highway:conditional=pedestrian @ Su", BOTH, NEITHER),
         ("opening_hours=Su", NEITHER, BOTH),
     ],
 )
@@ -119,7 +120,7 @@ def test_sunset_is_the_earliest_of_the_year_at_the_place():
         ]),
         *((tags, 0b11) for tags in [
             "barrier=gate & locked:conditional=yes @ (Mo 00:00-02:00)", "vehicle:conditional=no @ (Mo 00:30-01:30)",
-            "barrier=gate & opening_hours=Mo 02:00-24:00; Tu-Su",
+            "barrier=gate & opening_hours=Mo 02:00-24:00; Tu-Su", "barrier:conditional=bollard @ (Mo 00:00-02:00)",
         ]),
     ],
 )  # fmt: skip
