@@ -4,25 +4,29 @@ from __future__ import annotations
 
 import json
 import sys
-import time
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from enum import StrEnum
+from itertools import cycle, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from msr_app.cli.console import Format, FormatOption, progress_bars, show, show_json, warn
-from msr_app.recommendation.query import MAX_CABS
 from msr_app.units import parse_seconds
-from msr_core.errors import MsrError
+from msr_core.errors import MsrError, Option
+from routing.engine.clock import Clock
+from routing.engine.problem import MAX_CABS, Rules
 
 if TYPE_CHECKING:
-    from routing.engine.problem import Problem
+    from msr_core.arrays import Floats
+    from routing.engine.bp_growth.growth import Grouping
 
 Answer = dict[str, Any]
+
+# A budget bounds the search, but not the time and memory of printing a route for each length and cab.
+_MAX_STOPS_PRINTED = 10_000_000
 
 
 class Method(StrEnum):
@@ -86,7 +90,9 @@ def solve(
             for index, problem in enumerate(problems):
                 label = _label(index, len(sources), listed)
                 progress("Solving", index, len(problems) if listed else 0)
-                answers.append(_answer(problem, method, cabs, each_length, time.monotonic() + budget_s))
+                answers.append(
+                    _answer(problem.rules(), problem.start, method, cabs, each_length, Clock(budget_s))
+                )
     except MsrError as error:
         raise MsrError(label, *error.parts) from error
     if unproved := sum(not _proved(answer) for answer in answers):
@@ -129,22 +135,39 @@ def _read(file: Path) -> Any:
         raise MsrError(f"{name} is not JSON: {error}. `msr solve --help` shows a problem.") from error
 
 
-def _answer(problem: Problem, method: Method, cabs: int | None, each_length: bool, deadline: float) -> Answer:
-    from msr_app import solving
+def _answer(
+    rules: Rules, start: Floats, method: Method, cabs: int | None, each_length: bool, clock: Clock
+) -> Answer:
+    from routing.engine import methods
 
-    def options() -> dict[str, Any]:
-        return {"method": method.value, "budget_s": max(deadline - time.monotonic(), 0.0)}
+    def solved(grouping: Grouping) -> list[Answer]:
+        solutions = methods.solve(
+            rules,
+            start,
+            grouping,
+            method=method.value,
+            budget_s=clock,
+            count=cabs if grouping == "source" else None,
+        )
+        return [each.to_dict() for each in solutions]
 
-    answer = solving.solve(problem, **options()).to_dict()
+    if each_length and cabs and cabs * sum(rules.lengths) > _MAX_STOPS_PRINTED:
+        raise MsrError(
+            Option("each_length"),
+            " with ",
+            Option("cabs", cabs),
+            f" would print over {_MAX_STOPS_PRINTED:,} stops. Ask for fewer cabs, or lower max_stops.",
+        )
+    (answer,) = solved("all")
     if cabs:
-        answer["cabs"] = [each.to_dict() for each in solving.solve_round_robin(problem, cabs, **options())]
+        answer["cabs"] = list(islice(cycle(solved("source")), cabs))
     if each_length and cabs:
         answer["lengths"] = [
-            _answer(replace(problem, min_stops=stops, max_stops=stops), method, cabs, False, deadline)
-            for stops in problem.rules().lengths
+            _answer(rules._replace(min_stops=stops, max_stops=stops), start, method, cabs, False, clock)
+            for stops in rules.lengths
         ]
     elif each_length:
-        answer["lengths"] = [each.to_dict() for each in solving.solve_each_length(problem, **options())]
+        answer["lengths"] = solved("length")
     return answer
 
 

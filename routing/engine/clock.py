@@ -12,7 +12,7 @@ from msr_core.threads import Item, Result, in_threads
 from routing.engine.checks import amount
 
 # Most searches end within their first steps, so a request that is late still does this much of them, in all.
-_OVERTIME_PAIRS = 60_000_000
+_OVERTIME_PAIRS = 40_000_000
 # This much takes no longer than handing out the route, so it is never refused.
 _FREE_PAIRS = 100_000
 

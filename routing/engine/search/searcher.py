@@ -40,6 +40,7 @@ class Searcher:
     def __init__(self, rules: Rules) -> None:
         self.rules, self._points, self._tables = rules, len(rules.probabilities), Tables(rules)
         self._by_length: dict[int, Searcher] = {}
+        self._lender: Searcher | None = None
         self._shortest: Searcher | None = None
         if rules.within_limit and (rules.min_stops > 1 or rules.destination != ANY):
             # With no passenger on the way and a certain one after the wait, a route costs its length and wait.
@@ -51,7 +52,34 @@ class Searcher:
     def best(self, start: Floats, *, budget_s: Budget = None) -> Solution:
         """The best route for a cab at these distances from the points."""
         start, clock = vector(start, "start", self._points), clock_of(budget_s)
+        if (lender := self._lender) and (lent := lender._bounds(clock)):
+            # The lender's least PE may be too high now. No PE is below the probability of the first stop.
+            costs = lent[0]._replace(slope=np.tile(self.rules.probabilities, (len(lent[0].slope), 1)))
+            cost, routes, floor = self._search((costs, lent[1]), start, clock.part(0), ())
+            if routes and floor is None:
+                return solution_of(cost, routes)
+            self._lender = None
         return self._best(self._bounds(clock), start, clock)
+
+    def with_probabilities(self, probabilities: Floats, wait_probabilities: Floats) -> "Searcher":
+        """A searcher for the same rules with other probabilities, such as those that earlier cabs leave.
+
+        Within the limit, lower probabilities make no route cheaper, so the old bound holds. `best` tries its
+        first steps with that, and mostly needs no table of its own.
+        """
+        rules = self.rules._replace(
+            probabilities=vector(probabilities, "probabilities", self._points, most=1),
+            wait_probabilities=vector(wait_probabilities, "wait.probabilities", self._points, most=1),
+        )
+        searcher, lender = Searcher(rules), self._lender or self
+        searcher._shortest = self._shortest
+        if (
+            rules.within_limit
+            and (rules.probabilities <= lender.rules.probabilities).all()
+            and (rules.wait_probabilities <= lender.rules.wait_probabilities).all()
+        ):
+            searcher._lender = lender
+        return searcher
 
     def best_many(self, starts: Floats, *, budget_s: Budget = None) -> list[Solution]:
         """The best route for each row of `starts`."""
@@ -118,7 +146,7 @@ class Searcher:
             elif floor is not None:
                 floors.append(floor)
 
-        clock.in_threads(solve, self._sources(bounds, start))
+        clock.in_threads(solve, self._sources(bounds, start, count))
         if not solutions:
             unlimited = self._unlimited.per_source(start, count=count, budget_s=clock)
             return unlimited if len(floors) == 1 else [replace(each, optimal=False) for each in unlimited]
@@ -151,18 +179,17 @@ class Searcher:
         lengths = self._shortest._tables.get(clock) if costs and self._shortest else costs
         return (costs, lengths) if costs and lengths else None
 
-    def _sources(self, bounds: Bounds | None, start: Floats) -> list[tuple[float, int]]:
+    def _sources(self, bounds: Bounds | None, start: Floats, count: int) -> list[tuple[float, int]]:
+        """The first stops to try, after their lower bounds. With no tables, the nearest and one that is left out."""
         rules = self.rules
         if bounds:
             return first_stops(rules, *bounds, start)
         if rules.max_stops == 1 and rules.destination != ANY:
             return [(0.0, rules.destination)]
         barred = rules.destination if rules.min_stops > 1 else ANY
-        return [
-            (min(start.item(point), rules.limit), point)
-            for point in start.argsort().tolist()
-            if point != barred
-        ]
+        nearest = start.argsort()
+        nearest = nearest[nearest != barred][: count + 1]
+        return [(min(start.item(point), rules.limit), point) for point in nearest.tolist()]
 
     def _best(self, bounds: Bounds | None, start: Floats, clock: Clock, head: Stops = ()) -> Solution:
         cost, routes, floor = self._search(bounds, start, clock, head)

@@ -83,6 +83,19 @@ def test_a_source_with_no_route_within_the_limit_is_left_out_unless_all_are(case
         assert [each.cost for each in first] == pytest.approx([each.cost for each in solutions[:2]]), seed
 
 
+def test_other_probabilities_get_their_own_optimum_from_a_borrowed_table(cases, every_route):
+    rng = np.random.default_rng(0)
+    for seed, (problem, _) in enumerate(cases[::3]):
+        searcher = limited(problem)
+        for highest in (1, 1, 3):
+            rules = searcher.rules
+            scales = rng.uniform(0, highest, (2, len(problem.start)))
+            changed = np.minimum(scales * [rules.probabilities, rules.wait_probabilities], 1)
+            searcher = searcher.with_probabilities(*changed)
+            asked = Problem.from_rules(searcher.rules, problem.start)
+            assert_best_of(searcher.best(problem.start), preferred(asked, every_route(asked)), seed)
+
+
 def test_a_cheaper_but_longer_order_does_not_prune_the_one_that_fits():
     # The order 0, 1, 2 finds passengers sooner than 1, 0, 2, but is too long to take the best way on, by 3.
     matrix = np.full((6, 6), 100.0)
