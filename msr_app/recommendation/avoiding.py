@@ -53,7 +53,7 @@ class Avoidance:
 
     def holds(self, edge: int, fraction: float) -> bool:
         """Whether a cab at this spot is in an area, or past its start."""
-        return any(area.entry.get(edge, 2) <= fraction < 1 for area in self.areas)
+        return any(area.entry.get(edge, 2) <= fraction for area in self.areas)
 
     @property
     def warnings(self) -> tuple[str, ...]:

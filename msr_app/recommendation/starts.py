@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -22,7 +23,8 @@ _FAR_ROWS_EXPLAINED = 3
 # Beyond GPS error and the depth of a city block.
 _NOTABLE_SNAP_M = 200.0
 _FAR_FROM_MAP = "The location is far from the map, so it has no route. Check that it is LAT,LON in this city."
-TURN_ROUND = "The way ahead is closed, so the route starts by turning round."
+_ON_CLOSED_ROAD = "The cab is on a road that is closed or to be avoided, and leaves it at the next junction."
+_TURN_ROUND = "The way ahead is closed, so the route starts by turning round."
 CUT_OFF = (
     "The cab is cut off: what it is to avoid, or what is closed at this hour, leaves it no way on. "
     "Avoid less, or ask again from outside."
@@ -62,6 +64,7 @@ class Starts:
 def locate_cabs(city: City, cabs: Cabs, avoid: Avoidance = NOTHING) -> Starts:
     """Put each cab on its road. One that is far from the map gets a warning; if all are, that is an error."""
     places, snapper = cabs.places, city.snapper
+    week_hours = [week_hour_of(moment) for moment in cabs.moments]
     faced = any(heading is not None for heading in cabs.headings)
     snaps = snapper.snap(places[:, 0], places[:, 1], np.array(cabs.headings, np.float64) if faced else None)
     spots, rows, warnings, far = snapper.departures(snaps), [], [], 0
@@ -83,31 +86,38 @@ def locate_cabs(city: City, cabs: Cabs, avoid: Avoidance = NOTHING) -> Starts:
             said.append(
                 "No road here may be driven in the direction of the heading, so the route starts against it."
             )
-        if avoid.edges:
-            said += _clear_of(city, avoid, spots, row, week_hour_of(cabs.moments[row]))
+        if avoid.edges or _closed_edges(city, week_hours[row]):
+            said += _clear_of(city, avoid, spots, row, week_hours[row])
         if CUT_OFF not in said:
             rows.append(row)
         warnings.append(tuple(said))
     if far and far == len(places):
         snapper.require(*places[0])
-    return Starts(spots, rows, [week_hour_of(moment) for moment in cabs.moments], warnings)
+    return Starts(spots, rows, week_hours, warnings)
 
 
 def _clear_of(city: City, avoid: Avoidance, spots: Spots, row: int, week_hour: int) -> list[str]:
     """Leave a cab only those of its spots that lead away, and turn it round where none does."""
     given = list(zip(spots.edge[row].tolist(), spots.fraction[row].tolist(), strict=True))
+    timed = _closed_edges(city, week_hour)
+    if not avoid.edges and timed.isdisjoint(edge for edge, _ in given):
+        return []
+    leading = _leading_away(city, week_hour, avoid) if avoid.edges else None
     twin = int(city.network.twin[given[0][0]])
-    for options, said in ((given, []), ([(twin, 1 - given[0][1])] if twin >= 0 else [], [TURN_ROUND])):
-        leading = _leading_away(city, week_hour, avoid)
-        if usable := [spot for spot in options if leading[spot[0]] and not avoid.blocks(*spot)]:
-            spots.edge[row], spots.fraction[row] = zip(usable[0], usable[-1], strict=True)
-            inside = all(avoid.holds(*spot) for spot in usable)
-            return (
-                [*said, "The cab is on a road to avoid, and leaves it at the next junction."]
-                if inside
-                else said
-            )
+    for options, said in ((given, []), ([(twin, 1 - given[0][1])] if twin >= 0 else [], [_TURN_ROUND])):
+        usable = [spot for spot in options if (not leading or leading[spot[0]]) and not avoid.blocks(*spot)]
+        clear = [(edge, at) for edge, at in usable if at == 1 or not (edge in timed or avoid.holds(edge, at))]
+        if usable and not clear:
+            clear, said = [max(usable, key=itemgetter(1))], [*said, _ON_CLOSED_ROAD]
+        if clear:
+            spots.edge[row], spots.fraction[row] = zip(clear[0], clear[-1], strict=True)
+            return said
     return [CUT_OFF]
+
+
+@kept(WEEK_HOURS)
+def _closed_edges(city: City, week_hour: int) -> frozenset[int]:
+    return frozenset(city.turns.closed_edges_at(week_hour).tolist() if city.info.turns else ())
 
 
 @kept(WEEK_HOURS)

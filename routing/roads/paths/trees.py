@@ -81,6 +81,11 @@ class ShortestPathTrees:
     def _holds_goal(self) -> Bools:
         return np.isin(np.arange(len(self.weights)), self.goals.edge)
 
+    @cached_property
+    def _cut_off(self) -> dict[int, Bools]:
+        """For a goal that a detour failed to reach, the vertices that it searched: none need be searched again."""
+        return {}
+
     def _bound(self, edge: int, fraction: float, goal: int) -> float:
         if edge == self.goals.edge.item(goal) and fraction <= self.goals.fraction.item(goal):
             return (self.goals.fraction.item(goal) - fraction) * self.weights.item(edge)
@@ -106,6 +111,8 @@ class ShortestPathTrees:
 
     def _detour(self, start: int, last: int, goal: int) -> list[int] | None:
         """A* round the closed arcs. The trees' own costs steer it, so it looks at little but the detour."""
+        if goal in self._cut_off and self._cut_off[goal][start]:
+            return None
         graph, weights, costs = self.graph, self.weights.data, self.costs.data
         first, head, edge = graph.first.data, graph.head.data, graph.edge.data
         overshoot = (1 - self.goals.fraction.item(goal)) * weights[self.goals.edge.item(goal)]
@@ -125,6 +132,9 @@ class ShortestPathTrees:
                     reached[onward] = total, arc, vertex
                     left = -overshoot if onward == last else costs[onward, goal]
                     heapq.heappush(queue, (total + left, total, onward))
+        self._cut_off[goal] = np.isin(np.arange(graph.vertex_count), list(reached)) | self._cut_off.get(
+            goal, False
+        )
         return None
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:

@@ -93,6 +93,36 @@ def test_a_route_past_the_limit_is_not_passed_off_as_good(town):
     assert "not good advice" in advice.warnings[0]
 
 
+@pytest.mark.parametrize("options", [{"limit": "4km"}, {"cost": "wait", "wait": "5min", "limit": "18min"}])
+def test_where_a_route_to_the_destination_fits_the_limit_the_best_such_is_the_answer(town, options):
+    constrained = 0
+    for to in range(len(town.names)):
+        problem = town.problem(START, TIME, to=to, stops="1-3", **options)
+        others = set(range(len(town.names))) - {to}
+        every = [(*before, to) for length in range(3) for before in permutations(others, length)]
+        room = problem.limit - (problem.wait.time if problem.wait else 0)
+        fitting = [s for s in every if problem.start[s[0]] + problem.matrix[s[:-1], s[1:]].sum() <= room]
+        route = town.recommend(START, TIME, to=to, stops="1-3", **options).routes[0]
+        assert route.within_limit == bool(fitting)
+        assert route.cost == pytest.approx(min(route_cost(problem, stops) for stops in fitting or every))
+        constrained += route.cost > msr_app.solve(problem).cost * (1 + 1e-9)
+    assert constrained
+
+
+def test_a_poor_route_is_called_so_and_comes_with_a_better_place(town):
+    assert town.recommend(START, TIME).choices == ()
+    advice = town.recommend(START, TIME, limit="1.3km", stops=1)
+    assert "best route is poor" in advice.warnings[0]
+    assert advice.choices[0].name in advice.warnings[0]
+    assert 0 < advice.choices[0].drive_s < advice.choices[0].expected_s < 3600
+
+
+def test_a_budget_holds_for_the_whole_request(town):
+    routes = town.recommend(START, TIME, stops="1-17", each_length=True, cabs=2, budget=1e-6).routes
+    assert [len(route.stops) for route in routes] == [*range(1, 18)] * 2
+    assert not all(route.optimal for route in routes)
+
+
 def test_each_length_lets_the_driver_choose(town):
     routes = town.recommend(START, TIME, stops="2-4", each_length=True).routes
     assert routes == tuple(town.recommend(START, TIME, stops=stops).routes[0] for stops in (2, 3, 4))

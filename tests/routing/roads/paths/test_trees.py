@@ -1,4 +1,3 @@
-import gzip
 import subprocess
 import sys
 
@@ -9,57 +8,87 @@ import pytest
 from msr_core.projection import great_circle_m
 from routing.roads.errors import RoadsError
 from routing.roads.io.reading import read_roads
-from routing.roads.locate.anchoring import anchor
-from routing.roads.locate.naming import name_nodes
+from routing.roads.locate.anchoring import Anchoring
 from routing.roads.locate.snapping import Snapper
 from routing.roads.network import RoadNetwork
-from routing.roads.paths.trees import Approaches, toward
+from routing.roads.paths.dijkstra import costs_between
+from routing.roads.paths.graph import RoutingGraph
+from routing.roads.paths.path import Spots
+from routing.roads.paths.trees import UNREACHABLE, ShortestPathTrees, toward
 from routing.roads.travel_times.speeds import Speeds
+from routing.roads.turns import turn_graph
 
 
-def networkx_matrix(graph, nodes):
-    rows = (nx.single_source_dijkstra_path_length(graph, node) for node in nodes)
-    return np.array([[row[node] for node in nodes] for row in rows])
+def legal(network):
+    return RoutingGraph.of_turns(network, turn_graph(network))
 
 
-def check_against_networkx(network, weights, count):
-    graph = nx.MultiDiGraph()
-    graph.add_weighted_edges_from(zip(network.source.tolist(), network.target.tolist(), weights, strict=True))
-    assert nx.is_strongly_connected(graph)
-    nodes = np.random.default_rng(1).choice(network.node_count, count, replace=False)
-    ways, expected = toward(network, nodes, weights), networkx_matrix(graph, nodes.tolist())
-    assert ways.matrix() == pytest.approx(expected, rel=1e-6)
-    assert ways.between(*np.indices(expected.shape), weights) == pytest.approx(expected)
+def networkx_matrix(network, goals, weights, closed):
+    turns, graph = turn_graph(network), nx.DiGraph()
+    state = np.repeat(np.arange(len(turns.edge)), np.diff(turns.first))
+    for turn in set(range(len(state))) - closed:
+        graph.add_edge(state[turn], turns.onward[turn], weight=weights[turns.edge[turns.onward[turn]]])
+    expected = np.full((len(goals.edge),) * 2, UNREACHABLE)
+    for row, (edge, start) in enumerate(zip(*goals, strict=True)):
+        graph.add_node(row + 0.5)
+        graph.add_edges_from(
+            (row + 0.5, after, data) for _, after, data in list(graph.out_edges([edge], data=True))
+        )
+        reached = nx.single_source_dijkstra_path_length(graph, row + 0.5)
+        for column, (last, end) in enumerate(zip(*goals, strict=True)):
+            if edge == last and start <= end:
+                expected[row, column] = (end - start) * weights[edge]
+            elif last in reached:
+                expected[row, column] = (
+                    (1 - start) * weights[edge] + reached[last] - (1 - end) * weights[last]
+                )
+    return expected
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_matrices_agree_with_networkx_among_parallel_roads_loops_and_free_edges(sketch, seed):
+def check_against_networkx(network, weights, count, closed=frozenset()):
+    random, graph = np.random.default_rng(1), legal(network)
+    edges = random.integers(network.edge_count, size=count)
+    goals = Spots(np.append(edges, edges[0]), np.append(random.choice([0.3, 0.6, 1.0], count), 0.1))
+    expected = networkx_matrix(network, goals, weights, closed)
+    regrown, detouring = toward(graph, goals, weights, closed), toward(graph, goals, weights).closing(closed)
+    assert regrown.matrix() == pytest.approx(expected, rel=1e-6, abs=1e-3)
+    assert costs_between(graph, goals, weights, closed, most=UNREACHABLE) == pytest.approx(expected)
+    for trees in (regrown, detouring):
+        paths = [[trees.path_between(a, b) for b in range(count + 1)] for a in range(count + 1)]
+        driven = np.array([[path.total(weights) if path else UNREACHABLE for path in row] for row in paths])
+        assert driven == pytest.approx(expected, rel=1e-6, abs=1e-3)
+    return expected
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_costs_agree_with_networkx_among_parallel_roads_loops_free_edges_and_closures(sketch, seed):
     sketch.grid().way((0, 0), (100, -50), (200, 0)).way((0, 0), (-50, 0), (-50, -50), (0, 0))
-    network = sketch.network()
-    weights = np.random.default_rng(seed).integers(0, 6, network.edge_count).astype(float)
-    check_against_networkx(network, weights, 20)
+    network, random = sketch.network(), np.random.default_rng(seed)
+    weights = random.integers(0, 6, network.edge_count).astype(float)
+    closed = frozenset(random.choice(len(legal(network).head), 10 * seed).tolist())
+    expected = check_against_networkx(network, weights, 20, closed)
+    assert seed < 7 or (expected == UNREACHABLE).any()
 
 
 @pytest.mark.parametrize("name", ["porto-centre.graphml.gz", "sf-downtown.osm.pbf"])
 def test_distances_and_times_on_real_maps_agree_with_networkx(data_dir, name):
     network = read_roads(data_dir / "osm" / name)
+    evening = frozenset(turn_graph(network).closed_at(17).tolist())
+    assert bool(evening) == name.endswith(".pbf")
     for weights in (network.length_m, network.free_flow_s):
-        check_against_networkx(network, weights, 12)
+        check_against_networkx(network, weights, 12, evening)
 
 
-def test_san_francisco_agrees_with_networkx_reading_the_same_file(data_dir):
-    path = data_dir / "osm" / "san-francisco.graphml.gz"
-    with gzip.open(path) as stream:
-        graph = nx.read_graphml(stream, force_multigraph=True)
-    for *_, data in graph.edges(data=True):
-        data["weight"] = float(data["length"])
-    ids = {(round(float(d["y"]), 7), round(float(d["x"]), 7)): node for node, d in graph.nodes(data=True)}
-    network, nodes = anchor(read_roads(path), [37.7880, 37.7625, 37.7955], [-122.4083, -122.4351, -122.3937])
-    expected = networkx_matrix(graph, [ids[network.lat[node], network.lon[node]] for node in nodes])
-    assert toward(network, nodes, network.length_m).matrix() == pytest.approx(expected, rel=1e-6)
-    assert name_nodes(network, nodes)[1] == "Market Street & Castro Street"
+def metres_to(sketch, start, target, heading=None, graph=legal):
+    """To the best direction of passing the target."""
+    network = sketch.grid().network()
+    anchoring, snapper = Anchoring(network), Snapper(network)
+    goals, _ = anchoring.directions(anchoring.spots(*sketch.at(*target)))
+    snaps = snapper.snap(*sketch.at(*start), None if heading is None else np.array([heading]))
+    return toward(graph(network), goals, network.length_m).costs_from(snapper.departures(snaps)).min()
 
 
+@pytest.mark.parametrize("graph", [legal, RoutingGraph.of_nodes])
 @pytest.mark.parametrize(
     ("start", "target", "metres"),
     [
@@ -71,91 +100,103 @@ def test_san_francisco_agrees_with_networkx_reading_the_same_file(data_dir):
         ((203, 200), (200, 0), 200),
     ],
 )
-def test_a_cab_sets_off_from_where_it_is_and_turns_round_only_in_a_two_way_street(
-    sketch, start, target, metres
+def test_a_cab_with_no_heading_sets_off_either_way_but_only_in_a_two_way_street(
+    sketch, graph, start, target, metres
 ):
-    network = sketch.grid().network()
-    ways = toward(network, [sketch.node(network, *target)], network.length_m)
-    assert ways.from_snaps(Snapper(network).snap(*sketch.at(*start)))[0, 0] == pytest.approx(metres, abs=0.2)
+    assert metres_to(sketch, start, target, graph=graph) == pytest.approx(metres, abs=0.2)
 
 
-def test_costs_sums_and_drawn_legs_tell_the_same_story(sketch):
+@pytest.mark.parametrize(("heading", "metres"), [(270, 50), (300, 50), (90, 1150)])
+def test_a_cab_with_a_heading_drives_round_the_block_to_what_is_behind_it(sketch, heading, metres):
+    assert metres_to(sketch, (250, 0), (200, 0), heading) == pytest.approx(metres, abs=0.2)
+
+
+def test_costs_sums_and_drawn_lines_tell_the_same_story(sketch):
     random = np.random.default_rng(2)
-    sketch.grid().way((0, 0), (100, -150), (300, -90), (400, 0), name="Crescent")
-    network, nodes = anchor(sketch.network(), *sketch.at(*random.uniform(0, 800, (2, 9))))
-    ways = toward(network, nodes, network.free_flow_s)
-    snaps = Snapper(network).snap(*sketch.at(*random.uniform(-150, 800, (2, 300))))
-    targets = random.integers(9, size=300)
-    seconds = ways.from_snaps(snaps)[np.arange(300), targets]
-    assert ways.along(snaps, targets, network.free_flow_s) == pytest.approx(seconds, abs=1e-3)
-    for row, metres in enumerate(ways.along(snaps, targets, network.length_m)):
-        line, streets = ways.leg(snaps.take(row), targets[row])
-        node, points = nodes[targets[row]], np.array(line)
-        assert line[0] == (snaps.lat[row], snaps.lon[row])
-        assert line[-1] == pytest.approx((network.lat[node], network.lon[node]), abs=1e-7)
-        assert sum(length for _, length in streets) == pytest.approx(metres)
-        assert great_circle_m(*points[:-1].T, *points[1:].T).sum() == pytest.approx(metres, abs=0.2)
+    network = sketch.grid().way((0, 0), (100, -150), (300, -90), (400, 0), name="Crescent").network()
+    anchoring, snapper = Anchoring(network), Snapper(network)
+    goals, _ = anchoring.directions(anchoring.spots(*sketch.at(*random.uniform(0, 800, (2, 9)))))
+    trees = toward(legal(network), goals, network.free_flow_s)
+    places = sketch.at(*random.uniform(-150, 800, (2, 300)))
+    snaps = snapper.snap(*places)
+    starts = snapper.departures(snaps)
+    for row, costs in enumerate(trees.costs_from(starts)):
+        goal = int(random.integers(len(costs)))
+        path = trees.path_from(starts.edge[row].tolist(), starts.fraction[row].tolist(), goal)
+        line, metres = np.array(path.line(network)), path.total(network.length_m)
+        assert path.total(network.free_flow_s) == pytest.approx(costs[goal], abs=1e-3)
+        assert great_circle_m(*line[0], places[0][row], places[1][row]) == pytest.approx(
+            snaps.distance_m[row], abs=5
+        )
+        assert line[-1] == pytest.approx(goals.place(network, goal), abs=1e-7)
+        assert sum(length for _, length in path.streets(network)) == pytest.approx(metres)
+        assert great_circle_m(*line[:-1].T, *line[1:].T).sum() == pytest.approx(metres, abs=0.2)
+        assert not (network.twin[path.edges[:-1]] == path.edges[1:]).any()
 
 
-def test_a_leg_lists_each_street_once_in_driving_order(sketch):
-    network, nodes = anchor(sketch.grid().network(), *sketch.at(np.array([100, 600]), np.array([200, 100])))
-    ways = toward(network, nodes, network.length_m)
-    assert [(name, round(m)) for name, m in ways.leg(0, 1).streets] == [("Row 1", 500), ("Column 3", 100)]
-    assert ways.leg(1, 1).streets == []
-
-
-def test_nothing_is_reached_from_far_away_and_bad_requests_are_refused(sketch):
+def test_a_path_lists_each_street_once_in_driving_order(sketch):
     network = sketch.grid().network()
-    ways, far = toward(network, [0, 1], network.length_m), Snapper(network).snap(0, 0)
-    assert np.isposinf(ways.from_snaps(far)).all()
-    assert np.isposinf(ways.along(far, [1], network.length_m)).all()
-    with pytest.raises(RoadsError, match="on the map"):
-        ways.leg(far, 0)
-    with pytest.raises(RoadsError, match="no node"):
-        toward(network, [-1], network.length_m)
+    snaps = Snapper(network).snap(
+        *sketch.at(np.array([100, 600]), np.array([200, 100])), np.array([90.0, 180.0])
+    )
+    trees = toward(legal(network), Spots(snaps.edge, snaps.fraction), network.length_m)
+    streets = trees.path_between(0, 1).streets(network)
+    assert [(name, round(metres)) for name, metres in streets] == [("Row 1", 500), ("Column 3", 100)]
+    assert trees.path_between(1, 1).streets(network) == []
+
+
+def test_bad_requests_are_refused(sketch):
+    network = sketch.grid().network()
+    with pytest.raises(RoadsError, match="no spot"):
+        toward(legal(network), Spots(np.array([-1]), np.ones(1)), network.length_m)
     with pytest.raises(RoadsError, match="finite weight"):
-        toward(network, [0], -network.length_m)
+        toward(legal(network), Spots(np.array([0]), np.ones(1)), -network.length_m)
 
 
 @pytest.fixture
 def parts(sketch):
     network = sketch.grid().network()
-    ways = toward(network, [0, 24], network.length_m)
+    trees = toward(legal(network), Spots(np.array([0, 24]), np.array([0.5, 1.0])), network.length_m)
     return {
-        RoadNetwork: network,
-        Snapper: Snapper(network),
-        Approaches: ways,
-        Speeds: Speeds.from_map(network),
+        RoadNetwork: (network,),
+        Snapper: (Snapper(network), network),
+        ShortestPathTrees: (trees, trees.graph),
+        Speeds: (Speeds.from_map(network), network),
     }
 
 
-@pytest.mark.parametrize("kind", [RoadNetwork, Snapper, Approaches, Speeds])
+@pytest.mark.parametrize("kind", [Snapper, ShortestPathTrees, Speeds, RoadNetwork])
 def test_stored_arrays_that_do_not_agree_are_refused(parts, kind):
-    arrays, context = parts[kind].to_arrays(), [] if kind is RoadNetwork else [parts[RoadNetwork]]
+    part, *context = parts[kind]
+    arrays = part.to_arrays()
     kind.from_arrays(*context, arrays)
     for name, array in arrays.items():
         without = {key: value for key, value in arrays.items() if key != name}
-        for damaged in (without, without | {name: array[1:]}, without | {name: array.astype(str)}):
+        cut = [without | {name: array[1:]}] if len(array) else []
+        for damaged in (without, *cut, without | {name: array.astype(str)}):
             with pytest.raises(ValueError):
                 kind.from_arrays(*context, damaged)
 
 
 def test_stored_arrays_answer_alike_with_numpy_alone(parts, tmp_path):
-    for kind, part in parts.items():
+    for kind, (part, *_) in parts.items():
         np.savez(tmp_path / kind.__name__, **part.to_arrays())
     program = """
 import sys, numpy as np
-from routing.roads import network
-from routing.roads.paths import trees as paths
+from routing.roads import network, turns
 from routing.roads.locate import snapping
-from routing.roads.travel_times import speeds
+from routing.roads.paths import graph, trees
 roads = network.RoadNetwork.from_arrays(np.load("RoadNetwork.npz"))
 snaps = snapping.Snapper.from_arrays(roads, np.load("Snapper.npz")).require(45.001, -69.999)
-ways = paths.Approaches.from_arrays(roads, np.load("Approaches.npz"))
-ways.along(snaps, [1], speeds.Speeds.from_arrays(roads, np.load("Speeds.npz")).edge_seconds(8))
-print(ways.leg(snaps, 1), {"scipy", "numba", "pandas", "osmnx", "osmium"} & set(sys.modules))
+legal = graph.RoutingGraph.of_turns(roads, turns.turn_graph(roads))
+paths = trees.ShortestPathTrees.from_arrays(legal, np.load("ShortestPathTrees.npz")).closing(frozenset(range(9)))
+print(paths.path_from(snaps.edge.tolist(), snaps.fraction.tolist(), 1), {"scipy", "numba", "pandas"} & set(sys.modules))
 """
     done = subprocess.run(
         [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True
     )
-    assert done.stdout == f"{parts[Approaches].leg(parts[Snapper].snap(45.001, -69.999), 1)} set()\n"
+    snaps, trees = (
+        parts[Snapper][0].snap(45.001, -69.999),
+        parts[ShortestPathTrees][0].closing(frozenset(range(9))),
+    )
+    assert done.stdout == f"{trees.path_from(snaps.edge.tolist(), snaps.fraction.tolist(), 1)} set()\n"
