@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from msr_core.arrays import Floats, Ints, starts_of
+from msr_core.arrays import Bools, Floats, Ints, starts_of
 from msr_core.compiling import allocating_kernel
 from msr_core.threads import batches, in_threads
 from routing.roads.paths.graph import RoutingGraph
@@ -49,7 +49,9 @@ def grow_trees(
     next_hop = np.empty(costs.shape, np.min_scalar_type(np.diff(graph.first).max()))
 
     def grow(batch: slice) -> None:
-        some_costs, some_hops = _grow(arcs, roots[batch], beyond[batch], unreachable)
+        some_costs, some_hops = _grow(
+            arcs, roots[batch], beyond[batch], goals.fraction[batch] == 1, unreachable
+        )
         costs[:, batch], next_hop[:, batch] = some_costs.T, some_hops.T
 
     in_threads(grow, batches(len(roots), _BATCH))
@@ -63,15 +65,15 @@ def costs_between(
     arcs, (roots, beyond) = _reversed(graph, weights, closed), _roots(graph, spots, weights)
 
     def grow(batch: slice) -> Floats:
-        return _grow(arcs, roots[batch], beyond[batch], float(most))[0][:, roots]
+        return _grow(arcs, roots[batch], beyond[batch], spots.fraction[batch] == 1, most)[0][:, roots]
 
     onward = np.vstack(in_threads(grow, batches(len(roots), _BATCH))).T + beyond[:, None]
-    ahead = beyond[:, None] - beyond
-    return np.minimum(np.where((spots.edge[:, None] == spots.edge) & (ahead >= 0), ahead, onward), most)
+    direct = (spots.edge[:, None] == spots.edge) & (spots.fraction[:, None] <= spots.fraction)
+    return np.minimum(np.where(direct, beyond[:, None] - beyond, onward), most)
 
 
 @allocating_kernel
-def _grow(arcs: _Reversed, roots: Ints, beyond: Floats, most: float) -> tuple[Floats, Ints]:
+def _grow(arcs: _Reversed, roots: Ints, beyond: Floats, at_root: Bools, most: float) -> tuple[Floats, Ints]:
     first, tail, rank, weight = arcs
     costs = np.full((len(roots), len(first) - 1), most)
     next_hop = np.zeros(costs.shape, np.int32)
@@ -80,7 +82,7 @@ def _grow(arcs: _Reversed, roots: Ints, beyond: Floats, most: float) -> tuple[Fl
         cost, leave = costs[tree], next_hop[tree]
         keys[0], items[0], size = -beyond[tree], roots[tree], 1
         # A cab at the root has passed a goal that lies before it, and must come round again.
-        if not beyond[tree]:
+        if at_root[tree]:
             cost[roots[tree]] = 0.0
         while size:
             reached, vertex = keys[0], items[0]

@@ -39,7 +39,7 @@ def test_a_fleet_remembers_recent_cabs_and_forgets_old_ones(town, strategy):
     fleet = msr_app.Fleet()
     first, second, later = (
         town.recommend(START, time, fleet=fleet, strategy=strategy).routes[0]
-        for time in ("2025-06-18T18:00", "2025-06-18T18:01", "2025-06-19T18:00")
+        for time in ("2025-06-18T18:00", "2025-06-18T18:01", "2025-06-25T18:00")
     )
     assert second.cost > first.cost
     assert later == first

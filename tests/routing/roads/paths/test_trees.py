@@ -173,7 +173,9 @@ def test_stored_arrays_that_do_not_agree_are_refused(parts, kind):
     for name, array in arrays.items():
         without = {key: value for key, value in arrays.items() if key != name}
         cut = [without | {name: array[1:]}] if len(array) else []
-        for damaged in (without, *cut, without | {name: array.astype(str)}):
+        # A network of format 1 has no turns.
+        missing = [] if name == "onward" else [without]
+        for damaged in (*missing, *cut, without | {name: array.astype(str)}):
             with pytest.raises(ValueError):
                 kind.from_arrays(*context, damaged)
 
