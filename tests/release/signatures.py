@@ -111,6 +111,8 @@ def _spelt(default):
     """A default, in words that a move of its module or a new field of its class leaves alone."""
     if dataclasses.is_dataclass(default) and default == type(default)():
         return f"{type(default).__name__}()"
+    if isinstance(default, str) and ". " in default:
+        return "some prose"  # Like any message, it may be reworded.
     if isinstance(default, Path):
         return "a path on the user's machine"
     return "a function" if callable(default) else repr(default)
