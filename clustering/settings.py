@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from msr_core.errors import MsrError
+
 
 @dataclass(frozen=True, kw_only=True)
 class PassSettings:
@@ -29,22 +31,37 @@ class PoolingSettings:
 
     next_hour_weight: float = 0.45
     """What the next hour says about this one; it falls by this factor with each further hour."""
-    other_days_weight: float = 0.3
-    """What a weekend says about weekdays, and the reverse."""
+    other_days_weight: float = 0.2
+    """What a weekend says about weekdays, and the reverse, until the data shows how alike they are."""
     unlike_variance: float = 0.25
     """Two hours whose districts' rates differ by this variance of their log ratio are e times less alike."""
     calendar_fares: float = 30.0
     """The pull of the calendar, with its weekdays and weekends, on how alike two hours are."""
-    nearby_fares: float = 25.0
-    """The pull of a point's neighbouring slots on one slot."""
-    week_fares: float = 2.0
-    """The pull of a point's whole week on those neighbouring slots."""
-    city_fares: float = 3.0
+    nearby_fares: float = 40.0
+    """The pull of the hours that are like it on one hour of the week."""
+    week_fares: float = 3.0
+    """The pull of a point's whole week on those hours."""
+    city_fares: float = 6.0
     """The pull of the city's rate on a point's whole week."""
+    district_m: float = 500.0
+    """What another point says about this one's busy hours falls e times over this distance."""
+    district_fares: float = 10.0
+    """The pull of the city's week on that of the points around."""
+    day_variance: float = 0.06
+    """The variance of the log of an hour's rate from one date to another, as with weather and events."""
     max_chance: float = 0.95
     """No pass is a certainty, whatever a handful of passes say."""
     wait_prior_s: float = 1800.0
     """The waiting time that the priors of the waiting rates are worth."""
+    stand_share: float = 0.6
+    """A point is a stand where over this share of its fares go to cabs that waited."""
+    stand_arrivals: float = 10.0
+    """Passengers may come to a stand up to this many times as fast as its fares begin. Elsewhere, just as fast."""
+
+    def __post_init__(self) -> None:
+        for name in ("unlike_variance", "calendar_fares", "district_m", "district_fares"):
+            if not getattr(self, name) > 0:
+                raise MsrError(f"The build setting {name} must be above 0, not {getattr(self, name)}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +95,7 @@ class SupplySettings:
     per_pickup: tuple[float, ...] = (2.5, 0.12, 0.021)
     """The same for a pick-up: empty cabs go where the passengers are."""
     quiet_power: float = 1.06
-    """Cabs cruise longer in quiet hours: passes grow as the slot's share of the peak demand to minus this."""
+    """Cabs cruise longer in quiet hours: passes grow as the hour's share of the peak demand to minus this."""
     least_busy: float = 0.1
     """That share is taken to be at least this."""
     wait_rate_per_s: float = 0.0034

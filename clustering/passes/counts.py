@@ -34,7 +34,7 @@ class Counts(Totals):
     hails: Floats
     """The passes that found a fare at once."""
     waited_s: Floats
-    """Time spent waiting, by cabs that got a fare and by those that gave up."""
+    """Time spent waiting. A cab that gave up adds its time and no fare, which allows for the censoring."""
     waited_fares: Floats
 
 
@@ -57,14 +57,14 @@ def count_passes(
     by_piece = (*shape, len(PIECE_STARTS_S) * waits)
     counts = Counts(np.zeros(shape), np.zeros(shape), np.zeros(by_piece), np.zeros(by_piece))
     for passes in find_passes(vacant, period, points, fed_by_queue, settings, on_motorway):
-        wait_s = passes.waited_s(fed_by_queue) - settings.pass_s
-        hailed, waited = passes.fare & (wait_s <= 0), wait_s > 0
+        stay_s = passes.waited_s(fed_by_queue)
+        waited = stay_s > settings.pass_s
         np.add.at(counts.passes, (passes.period, passes.disc), 1.0)
-        np.add.at(counts.hails, (passes.period[hailed], passes.disc[hailed]), 1.0)
+        np.add.at(counts.hails, (passes.period, passes.disc), 1.0 * (passes.fare & ~waited))
         if waits:
-            where = (passes.period[waited], passes.disc[waited])
+            where, stay_s = (passes.period[waited], passes.disc[waited]), stay_s[waited]
             # Whole seconds add up exactly, so the sums do not depend on how the input was partitioned.
-            np.add.at(counts.waited_s, where, seconds_in_pieces(np.ceil(wait_s[waited])))
-            last_piece = np.searchsorted(PIECE_STARTS_S, wait_s[waited]) - 1
+            np.add.at(counts.waited_s, where, np.ceil(seconds_in_pieces(settings.pass_s, stay_s)))
+            last_piece = np.searchsorted(PIECE_STARTS_S, stay_s) - 1
             np.add.at(counts.waited_fares, (*where, last_piece), passes.fare[waited])
     return counts

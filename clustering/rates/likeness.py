@@ -12,6 +12,11 @@ from msr_core.slots import HOURS, SLOT_OF_WEEK_HOUR, WEEK_HOURS
 # Districts of 0.01 degrees, about a kilometre.
 _CELLS_PER_DEGREE = 100
 _COLUMNS = 360 * _CELLS_PER_DEGREE + 1
+_DAYS_AHEAD, _CLOCK = np.divmod(
+    (np.arange(WEEK_HOURS) - np.arange(WEEK_HOURS)[:, None]) % WEEK_HOURS + HOURS // 2, HOURS
+)
+HOURS_APART = np.abs(_CLOCK - HOURS // 2)
+"""Between two hours of the week, on the face of the clock: 0 for the same hour of another day."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +74,4 @@ def likeness_of(demand: WeeklyDemand, hours_seen: Floats, settings: PoolingSetti
             evidence + settings.calendar_fares
         )
         by_day[:, days] = np.exp(-np.maximum(unlike, 0))
-    days, hours = np.divmod((hour - hour[:, None]) % WEEK_HOURS + HOURS // 2, HOURS)
-    return np.asarray(
-        by_day[hour[:, None], days % 7] * settings.next_hour_weight ** np.abs(hours - HOURS / 2)
-    )
+    return np.asarray(by_day[hour[:, None], _DAYS_AHEAD % 7] * settings.next_hour_weight**HOURS_APART)

@@ -1,70 +1,95 @@
-"""Chances from counts, borrowing from a point's other hours and from the city where counts are thin."""
+"""Rates by hour of the week and point, shrunk from coarse to fine where the counts are thin.
 
-from enum import IntEnum
+Every step is a ratio of fares found to fares expected, with a gamma prior whose strength is in fares.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 
+from clustering.discs import Discs
+from clustering.rates.likeness import HOURS_APART
 from clustering.settings import PoolingSettings
 from msr_core.arrays import Floats
-from msr_core.slots import HOURS, SLOTS
+
+# The strength of the usual prior for a rate of which nothing is known.
+_JEFFREYS = 0.5
 
 
-class Basis(IntEnum):
-    """The nearest data that a chance rests on. The numbers are part of the model format."""
+class Estimate(NamedTuple):
+    """By hour of the week and point."""
 
-    OWN_SLOT = 0
-    OTHER_DAYS = 1
-    OTHER_HOURS = 2
-    CITY = 3
+    rate: Floats
+    evidence: Floats
+    """The fares of a plain count that would be as precise."""
 
 
-def _weights(settings: PoolingSettings) -> Floats:
-    """How much each slot says about each other slot, [slot, slot], and 0 for itself."""
-    weekend, hour = np.divmod(np.arange(SLOTS), HOURS)
-    apart = np.abs(hour[:, None] - hour)
-    weight = settings.next_hour_weight ** np.minimum(apart, HOURS - apart).astype(np.float64)
-    weight *= np.where(weekend[:, None] == weekend, 1.0, settings.other_days_weight)
-    return np.asarray(weight - np.eye(SLOTS))
+@dataclass(frozen=True, eq=False)
+class Shrinkage:
+    """What the hours and the points borrow from each other."""
+
+    likeness: Floats
+    hours_seen: Floats
+    """How often the data holds each hour of the week."""
+    settings: PoolingSettings
+
+    def rates(
+        self, points: Discs, found: Floats, exposure: Floats, point_fares: float = _JEFFREYS
+    ) -> Estimate:
+        """Fares for each unit of exposure. `point_fares` is the pull of the city on a point's whole week."""
+        in_city, city_exposure = found.sum(axis=1, keepdims=True), exposure.sum(axis=1, keepdims=True)
+        rate = self.city_rates(in_city, city_exposure)
+        # What a day did to the whole city, as rain does, says nothing about one point.
+        expected = exposure * rate * _ratio(in_city, rate * city_exposure, 1.0, self.settings.nearby_fares)
+        week = _ratio(found.sum(axis=0), expected.sum(axis=0), 1.0, point_fares)
+        found, expected = self._discounted(found, expected * week)
+        around = np.exp(-cdist(points.xy, points.xy) / self.settings.district_m) - np.eye(len(points))
+        district = _ratio(
+            self.likeness @ found @ around,
+            self.likeness @ expected @ around,
+            1.0,
+            self.settings.district_fares,
+        )
+        hour = self._hours(found, expected * district, self.likeness)
+        return Estimate(rate * week * district * hour.rate, hour.evidence)
+
+    def city_rates(self, found: Floats, exposure: Floats) -> Floats:
+        """The overall rate, times a ratio for the hour of the clock, times one for the hour of the week."""
+        rate = np.full(found.shape, found.sum() / max(exposure.sum(), 1e-9))
+        counts = self._discounted(found, rate * exposure)
+        nearby, same = self.settings.next_hour_weight**HOURS_APART, HOURS_APART == 0
+        prior = _ratio(nearby @ counts[0], nearby @ counts[1], 1.0, self.settings.week_fares)
+        rate *= _ratio(same @ counts[0], same @ counts[1], prior, self.settings.nearby_fares)
+        # The city's counts are thick enough to borrow from the most alike hours alone.
+        return rate * self._hours(*self._discounted(found, rate * exposure), self.likeness**2).rate
+
+    def _hours(self, found: Floats, expected: Floats, likeness: Floats) -> Estimate:
+        """Each hour's ratio, shrunk toward that of the hours like it, and that toward 1."""
+        others, own_fares = likeness - np.eye(len(likeness)), self.settings.nearby_fares
+        alike_fares = others @ found + self.settings.week_fares
+        alike = alike_fares / (others @ expected + self.settings.week_fares)
+        borrowed = own_fares / (expected * alike + own_fares)
+        variance = 1 / (found + own_fares) + borrowed**2 / alike_fares
+        return Estimate(_ratio(found, expected, alike, own_fares), 1 / variance)
+
+    def _discounted(self, found: Floats, expected: Floats) -> tuple[Floats, Floats]:
+        """The fares of one date rise and fall together, so that many of them are worth little more than a few."""
+        worth = 1 / (1 + self.settings.day_variance * expected / np.maximum(self.hours_seen, 1)[:, None])
+        return found * worth, expected * worth
+
+    def probabilities(self, points: Discs, hails: Floats, passes: Floats) -> Estimate:
+        """The probability of a fare at one pass."""
+        mean, evidence = self.rates(points, hails, passes, self.settings.city_fares)
+        # Routes seek out the highest figures, so a thin one gets its median, which luck raises less than its mean.
+        median = mean * np.exp(-1 / (3 * evidence))
+        return Estimate(np.minimum(median, self.settings.max_chance), evidence)
+
+    def arrivals_per_s(self, points: Discs, fares: Floats) -> Floats:
+        """Passengers a second. Points differ far too much in size for the city to say anything about one."""
+        return self.rates(points, fares, np.broadcast_to(3600 * self.hours_seen[:, None], fares.shape)).rate
 
 
 def _ratio(found: Floats, expected: Floats, prior: Floats | float, strength: float) -> Floats:
     return (found + strength * prior) / (expected + strength)
-
-
-def shrunk_ratio(found: Floats, expected: Floats, settings: PoolingSettings) -> Floats:
-    """Fares found over fares expected, [slot, point].
-
-    A slot's own ratio is shrunk toward that of the point's neighbouring slots, that toward the point's
-    ratio over the whole week, and that toward 1.
-    """
-    weights = _weights(settings)
-    week = _ratio(found.sum(axis=0), expected.sum(axis=0), 1.0, settings.city_fares)
-    nearby = _ratio(weights @ found, weights @ expected, week, settings.week_fares)
-    return _ratio(found, expected, nearby, settings.nearby_fares)
-
-
-def shrunk_probabilities(hails: Floats, passes: Floats, settings: PoolingSettings) -> Floats:
-    """The chance of a fare at one pass, [slot, point]."""
-    overall = hails.sum() / max(passes.sum(), 1.0)
-    city = overall * shrunk_ratio(
-        hails.sum(axis=1, keepdims=True), overall * passes.sum(axis=1, keepdims=True), settings
-    )
-    return np.asarray(np.minimum(city * shrunk_ratio(hails, city * passes, settings), settings.max_chance))
-
-
-def basis_of(passes: Floats) -> NDArray[np.uint8]:
-    """The `Basis` of each chance, [slot, point]."""
-    seen = passes > 0
-    sources = [seen, np.roll(seen, HOURS, axis=0), np.broadcast_to(seen.any(axis=0), seen.shape)]
-    nearest_first = [Basis.OWN_SLOT, Basis.OTHER_DAYS, Basis.OTHER_HOURS]
-    return np.select(sources, nearest_first, Basis.CITY).astype(np.uint8)
-
-
-def shrunk_arrivals(fares: Floats, hours_seen: Floats, settings: PoolingSettings) -> Floats:
-    """Passengers a second, [slot, point], from the fares there and the hours of data in each slot."""
-    city = fares.sum(axis=1, keepdims=True)
-    city_per_s = np.full((SLOTS, 1), city.sum() / max(hours_seen.sum(), 1.0) / 3600)
-    np.divide(city, 3600 * hours_seen[:, None], out=city_per_s, where=city > 0)
-    share = (fares.sum(axis=0) + 0.5) / (city.sum() + 0.5 * fares.shape[1])
-    return np.asarray(city_per_s * share * shrunk_ratio(fares, city * share, settings))

@@ -1,8 +1,7 @@
-"""The chance of a fare for a cab that stops and waits: the paper's P_W.
+"""The probability of a fare for a cab that stops and waits: the paper's P_W.
 
-A wait is cut into stages, each with its own rate of fares per second waited. A cab that gives up adds its
-time but no fare, which is the usual way to allow for censoring. A queue shows as low rates in the early
-stages and high ones later.
+The hazard, in fares per second waited, is constant in each piece of a wait. A queue shows as a low hazard in the
+early pieces and a high one later.
 """
 
 from dataclasses import dataclass
@@ -10,41 +9,35 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clustering.rates.shrinkage import shrunk_ratio
-from clustering.settings import PoolingSettings
 from msr_core.arrays import Floats
-from msr_core.slots import SLOT_OF_WEEK_HOUR
 
 PIECE_STARTS_S = 60.0 * np.array([0, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120])
-"""Part of the model format: stored rates are per stage."""
-_PIECE_LENGTHS_S = np.diff(PIECE_STARTS_S, append=np.inf)
+"""Part of the model format: stored hazards are by piece."""
+_PIECE_ENDS_S = np.append(PIECE_STARTS_S[1:], np.inf)
 
 
-def seconds_in_pieces(wait_s: ArrayLike) -> Floats:
-    """How much of a wait falls in each stage, along a new last axis."""
-    return np.asarray(np.clip(np.asarray(wait_s)[..., None] - PIECE_STARTS_S, 0, _PIECE_LENGTHS_S))
+def seconds_in_pieces(from_s: float, until_s: ArrayLike) -> Floats:
+    """How much of a span since arriving falls in each piece, along a new last axis."""
+    until_s = np.minimum(np.asarray(until_s)[..., None], _PIECE_ENDS_S)
+    return np.asarray(np.maximum(until_s - np.maximum(from_s, PIECE_STARTS_S), 0))
 
 
 @dataclass(frozen=True, eq=False)
 class WaitHazard:
-    """Fares per second of waiting: a point's rate in each stage, times its factor for the slot."""
+    """A point's rate in each piece, times its factor for the hour, up to what its passengers allow."""
 
     rate_per_s: Floats
-    """[point, stage]"""
+    """[point, piece]"""
     factor: Floats
     """[hour of the week, point]"""
+    ceiling_per_s: Floats
+    """[hour of the week, point]"""
+    pass_s: float
+    """The start of a stay, whose fares the probability of the pass already holds."""
 
     def chances(self, week_hour: int, wait_s: float) -> Floats:
-        """P_W at each point, for a wait of at most `wait_s`."""
-        return np.asarray(-np.expm1(-self.factor[week_hour] * (self.rate_per_s @ seconds_in_pieces(wait_s))))
-
-
-def fit_hazard(waited_s: Floats, fares: Floats, settings: PoolingSettings) -> WaitHazard:
-    """Fit to the time waited and the fares found, both [slot, point, stage]."""
-    seconds, found = waited_s.sum(axis=0), fares.sum(axis=0)
-    # Where few cabs wait, waiting is presumably poor, so thin counts shrink toward no fares at all.
-    point_rate = found.sum(axis=1) / (seconds.sum(axis=1) + settings.wait_prior_s)
-    rate = (found + point_rate[:, None] * settings.wait_prior_s) / (seconds + settings.wait_prior_s)
-    return WaitHazard(
-        rate, shrunk_ratio(fares.sum(axis=2), (waited_s * rate).sum(axis=2), settings)[SLOT_OF_WEEK_HOUR]
-    )
+        """P_W at each point: a fare within `wait_s` of arriving, given that the pass found none."""
+        hazard = np.minimum(
+            self.factor[week_hour, :, None] * self.rate_per_s, self.ceiling_per_s[week_hour, :, None]
+        )
+        return np.asarray(-np.expm1(-(hazard @ seconds_in_pieces(self.pass_s, wait_s))))

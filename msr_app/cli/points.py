@@ -14,8 +14,9 @@ from msr_app.recommendation.points import Point
 from msr_app.recommendation.warnings import ESTIMATED
 
 _POINT_NOTES = (
-    "Passes and Fares are this slot's own. A chance also borrows from nearby hours where they are few.",
-    "The chance in a wait is near 0% wherever few cabs were seen to wait.",
+    "The order is that of the low end of the 90% range, so that a few lucky passes do not come first.",
+    "Passes and Fares are all those seen at {slot}. A chance also borrows from similar hours.",
+    "The chance in a wait is near 0% wherever few passengers come, or few cabs were seen to wait.",
 )
 
 
@@ -67,22 +68,38 @@ def points(
 
 
 def point_lines(points: Sequence[Point], slot: str) -> list[str]:
-    """The points of one slot, likeliest first."""
+    """The points of one hour, those that are surest to be good first."""
     estimated = points[0].estimated
-    rows = [["Id", "Name", "Location", "Chance", "Passes", "Fares", "Fares/h", "In a 10 min wait", ""]]
+    rows = [
+        [
+            "Id",
+            "Name",
+            "Location",
+            "Chance",
+            "90% range",
+            "Passes",
+            "Fares",
+            "Fares/h",
+            "In a 10 min wait",
+            "",
+        ]
+    ]
     rows += [
         [
             str(point.id),
             point.name,
             f"{point.lat:.5f},{point.lon:.5f}",
             chance(point.probability),
+            f"{100 * point.probability_low:.0f}-{point.probability_high:.0%}",
             f"{point.visits:,}",
             f"{point.pickups:,}",
             f"{point.pickups_per_hour:.1f}",
             chance(point.wait_probability),
             f"rests on {point.fallback}" if point.fallback else "",
         ]
-        for point in sorted(points, key=lambda point: -point.probability)
+        for point in sorted(points, key=lambda point: (-point.probability_low, -point.probability))
     ]
-    title = f"{len(points)} pick-up points, {slot}, by {'estimated ' * estimated}chance of a fare at one pass"
-    return [title, *table(rows, "><<>>>>><"), "", *_POINT_NOTES, *([ESTIMATED] if estimated else [])]
+    measure = "estimated chance" if estimated else "chance"
+    title = f"{len(points)} pick-up points, {points[0].hour} ({slot}), by {measure} of a fare at one pass"
+    notes = [note.format(slot=slot) for note in _POINT_NOTES]
+    return [title, *table(rows, "><<>>>>>><"), "", *notes, *([ESTIMATED] if estimated else [])]

@@ -18,6 +18,16 @@ def _from_1(manifest: Manifest, groups: Groups) -> None:
     slot = np.tile(np.arange(24), 7) + np.repeat([0, 24], [5 * 24, 2 * 24])
     for group, names in (("points", _HOURLY), ("baseline", _HOURLY), ("speeds", ("factor",))):
         groups[group] |= {name: groups[group][name][slot] for name in names if name in groups[group]}
+    for points in (groups["points"], groups["baseline"]):
+        if "passes" in points:
+            # Its waits keep their figures: they are counted from the end of the pass, and have no ceiling.
+            points |= {
+                "effective_passes": points["passes"][slot],
+                "hour_passes": points["passes"][:0],
+                "hour_hails": points["hails"][:0],
+                "wait_ceiling_per_s": np.full_like(points["wait_factor"], np.inf),
+                "wait_pass_s": np.array(0.0),
+            }
     target = groups["network"]["target"]
     entering = np.zeros(len(groups["network"]["lat"]), np.int64)
     entering[target] = np.arange(len(target))

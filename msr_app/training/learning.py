@@ -1,23 +1,26 @@
-"""Place the pick-up points and learn their chances."""
+"""Place the pick-up points and learn their probabilities."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from clustering.discs import Discs
-from clustering.fitting import fit_estimated, fit_observed
+from clustering.fitting import by_slot, fit_estimated, fit_observed
 from clustering.passes.from_trips import estimate_passes
 from clustering.placement.demand import Demand
 from clustering.placement.screening import Survey
 from clustering.placement.sites import best_sites, density_peaks, kmeans_centres, spread_out
 from clustering.points import PointSet
+from clustering.rates.shrinkage import Shrinkage
 from msr_app.model.settings import PAPER_POINTS, BuildSettings, Clusterer
 from msr_app.training import sweeps
 from msr_app.training.driving import DrivingSummary
 from msr_app.training.selection import PartitionRunner, Selection
 from msr_core.arrays import Bools, Floats
 from msr_core.errors import MsrError, Option, Part
+from msr_core.slots import SLOT_OF_WEEK_HOUR, WEEK_HOURS
 from routing.roads.locate.anchoring import Anchoring
 
 
@@ -84,41 +87,39 @@ class Learner:
         return Discs(lat, lon, self.radius_m)
 
     def _survey(self, sites: Discs) -> Survey:
-        step, settings = "Surveying corners", self.settings
+        sweep = partial(self.runner.total, "Surveying corners", selection=self.selection, discs=sites)
         if self.selection.dataset.kind == "traces":
-            return self.runner.total(
-                step, sweeps.survey_of, self.selection, sites=sites, settings=settings.passing
+            return sweep(
+                sweeps.survey_of, settings=self.settings.passing, motorway=self.driving.motorway_bits
             )
-        ends = self.runner.total(step, sweeps.ends_of, self.selection, discs=sites, settings=settings.supply)
-        passes = estimate_passes(ends, self.overview.hours_seen, self.radius_m, settings.supply).sum(axis=0)
+        # The sites are many, so they are counted by slot.
+        ends = sweep(sweeps.ends_of, period_of_hour=SLOT_OF_WEEK_HOUR, settings=self.settings.supply)
+        demand = ends.city_pickups / np.maximum(by_slot(self.overview.hours_seen), 1)
+        passes = estimate_passes(ends, demand, self.radius_m, self.settings.supply).sum(axis=0)
         hails, unseen = ends.hails.sum(axis=0), np.zeros(len(sites))
         return Survey(passes, hails, hails + ends.stand_fares.sum(axis=0), unseen, unseen)
 
     def _fit(self, discs: Discs, fed_by_queue: Bools, own: int) -> tuple[PointSet, PointSet | None]:
-        """Count both sets of points in one sweep, and pool each apart. The first `own` are the model's."""
-        step, settings, hours_seen = "Counting passes", self.settings, self.overview.hours_seen
+        """Count both sets of points in one sweep, and fit each apart. The first `own` are the model's."""
+        passing, supply = self.settings.passing, self.settings.supply
+        sweep = partial(self.runner.total, "Counting passes", selection=self.selection, discs=discs)
+        shrinkage = Shrinkage(self.likeness, self.overview.hours_seen, self.settings.pooling)
         parts = [rows for rows in np.split(np.arange(len(discs)), [own]) if len(rows)]
         if self.selection.dataset.kind == "traces":
-            counts = self.runner.total(
-                step,
+            counts = sweep(
                 sweeps.counts_of,
-                self.selection,
-                discs=discs,
                 fed_by_queue=fed_by_queue,
-                settings=settings.passing,
+                settings=passing,
+                motorway=self.driving.motorway_bits,
             )
             fitted = [
-                fit_observed(
-                    discs.take(rows), fed_by_queue[rows], counts.at(rows), hours_seen, settings.pooling
-                )
+                fit_observed(discs.take(rows), fed_by_queue[rows], counts.at(rows), shrinkage, passing.pass_s)
                 for rows in parts
             ]
         else:
-            ends = self.runner.total(
-                step, sweeps.ends_of, self.selection, discs=discs, settings=settings.supply
-            )
+            ends = sweep(sweeps.ends_of, period_of_hour=np.arange(WEEK_HOURS), settings=supply)
             fitted = [
-                fit_estimated(discs.take(rows), ends.at(rows), hours_seen, settings.pooling, settings.supply)
+                fit_estimated(discs.take(rows), ends.at(rows), shrinkage, passing.pass_s, supply)
                 for rows in parts
             ]
         return fitted[0], fitted[1] if len(fitted) > 1 else None

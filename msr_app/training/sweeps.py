@@ -1,9 +1,11 @@
 """What a build asks of one partition. These run on local threads or on Dask workers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from clustering.discs import Discs
 from clustering.passes.counts import Counts, count_passes
@@ -14,7 +16,10 @@ from clustering.rates.likeness import WeeklyDemand, likeness_of
 from clustering.settings import PassSettings, PoolingSettings, SupplySettings
 from msr_app.training.selection import Selection, keys_of_rows
 from msr_core.arrays import Bools, Floats, Ints
-from msr_core.slots import HOURS, SLOTS, WEEK_HOURS, day_of, slots_of, week_hours_of
+from msr_core.slots import HOURS, WEEK_HOURS, day_of, slots_of, week_hours_of
+
+MotorwayBits = Mapping[int, NDArray[np.uint8]]
+"""By partition, and packed: whether the step to each row of its vacant table was on a motorway."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +51,12 @@ class Overview:
 
     @property
     def hours_seen(self) -> Floats:
-        """The hours of data in each slot."""
-        return np.bincount(slots_of(self.clock_hours), minlength=SLOTS).astype(np.float64)
+        """How often the data holds each hour of the week."""
+        return np.bincount(week_hours_of(self.clock_hours), minlength=WEEK_HOURS).astype(np.float64)
 
     def likeness(self, settings: PoolingSettings) -> Floats:
         """How much each hour of the week says about each other."""
-        seen = np.bincount(week_hours_of(self.clock_hours), minlength=WEEK_HOURS).astype(np.float64)
-        return likeness_of(self.weekly, seen, settings)
+        return likeness_of(self.weekly, self.hours_seen, settings)
 
 
 def overview_of(selection: Selection, partition: int) -> Overview:
@@ -67,10 +71,12 @@ def overview_of(selection: Selection, partition: int) -> Overview:
     )
 
 
-def survey_of(selection: Selection, partition: int, sites: Discs, settings: PassSettings) -> Survey:
+def survey_of(
+    selection: Selection, partition: int, discs: Discs, settings: PassSettings, motorway: MotorwayBits
+) -> Survey:
     """Survey possible sites."""
     vacant, _, selected = selection.vacant(partition)
-    return survey(vacant, selected, sites, settings)
+    return survey(vacant, selected, discs, settings, _unpacked(motorway[partition], len(vacant)))
 
 
 def counts_of(
@@ -79,17 +85,31 @@ def counts_of(
     discs: Discs,
     fed_by_queue: Bools,
     settings: PassSettings,
+    motorway: MotorwayBits,
 ) -> Counts:
-    """Count passes and waits by slot."""
+    """Count passes and waits by hour of the week."""
     vacant, hours, selected = selection.vacant(partition)
-    return count_passes(vacant, np.where(selected, slots_of(hours), -1), SLOTS, discs, fed_by_queue, settings)
+    period, on_motorway = (
+        np.where(selected, week_hours_of(hours), -1),
+        _unpacked(motorway[partition], len(vacant)),
+    )
+    return count_passes(vacant, period, WEEK_HOURS, discs, fed_by_queue, settings, on_motorway=on_motorway)
 
 
-def ends_of(selection: Selection, partition: int, discs: Discs, settings: SupplySettings) -> Ends:
-    """Count the ends of trip records by slot."""
-    pickups, dropoffs = selection.pickups(partition), selection.rows("dropoffs", partition)
+def _unpacked(bits: NDArray[np.uint8], rows: int) -> Bools:
+    return np.unpackbits(bits, count=rows).view(np.bool_)
+
+
+def ends_of(
+    selection: Selection, partition: int, discs: Discs, period_of_hour: Ints, settings: SupplySettings
+) -> Ends:
+    """Count the ends of trip records, given the period of each hour of the week."""
+    pickups, dropoffs = (
+        rows.assign(period=period_of_hour[week_hours_of(rows["clock_hour"].to_numpy())])
+        for rows in (selection.pickups(partition), selection.rows("dropoffs", partition))
+    )
     pickups = pickups.assign(at_stand=pickups["hail"] == "stand")
-    return count_ends(with_slot(pickups), with_slot(dropoffs), discs, settings)
+    return count_ends(pickups, dropoffs, int(period_of_hour.max()) + 1, discs, settings)
 
 
 def with_slot(rows: pd.DataFrame) -> pd.DataFrame:

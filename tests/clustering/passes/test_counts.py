@@ -11,9 +11,11 @@ from clustering.settings import PassSettings
 SETTINGS = PassSettings()
 
 
-def count(vacant, points, *, queue=False, period=None):
+def count(vacant, points, *, queue=False, period=None, on_motorway=None):
     period = np.zeros(len(vacant), np.int64) if period is None else np.array(period)
-    return count_passes(vacant, period, 2, points, np.full(len(points), queue), SETTINGS)
+    return count_passes(
+        vacant, period, 2, points, np.full(len(points), queue), SETTINGS, on_motorway=on_motorway
+    )
 
 
 @pytest.mark.parametrize("heading", range(0, 360, 45))
@@ -35,6 +37,15 @@ def test_passes_are_the_runs_of_segments_that_touch_a_disc(drive, discs, track, 
         nearest = np.linalg.norm(steps - centre, axis=2).min(axis=1)
         if (np.abs(nearest - 150) > 2).all():
             assert passes == np.count_nonzero(np.diff(nearest < 150, prepend=False) & (nearest < 150))
+
+
+def test_a_cab_on_a_motorway_passes_no_disc_until_it_leaves_the_motorway(drive, discs):
+    fixes, on_motorway = [(0, -900, 0), (60, 900, 0), (120, 1800, 0)], np.array([False, True, False])
+    points = discs((0, 0), (900, 0), (1500, 0))
+    assert count(drive(*fixes), points).passes[0].tolist() == [1, 1, 1]
+    assert count(drive(*fixes), points, on_motorway=on_motorway).passes[0].tolist() == [0, 1, 1]
+    hailed = count(drive(*fixes[:2], fare=True), points, on_motorway=on_motorway[:2])
+    assert hailed.passes[0].tolist() == hailed.hails[0].tolist() == [0, 1, 0]
 
 
 def test_nothing_is_assumed_across_a_break(drive, discs):

@@ -1,10 +1,13 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import msr_app
+from msr_app.cli.points import point_lines
+from msr_core.slots import SLOT_OF_WEEK_HOUR
 from sample_data.paths import FLEET, START, TIME, TOWN, TRUTH
 
 FACTS = json.loads(TRUTH.read_text())
@@ -24,9 +27,26 @@ def test_the_true_hot_spots_are_found_and_named(town):
 
 def test_the_true_chances_are_recovered(town):
     found = town.point_set.probability[:, [point_at(town, spot) for spot in SPOTS]]
-    truth, passes = (np.array([spot[name] for spot in SPOTS]).T for name in ("chance", "passes"))
+    truth, passes = (
+        np.array([spot[name] for spot in SPOTS]).T[SLOT_OF_WEEK_HOUR] for name in ("chance", "passes")
+    )
     assert np.average(np.abs(found - truth), weights=passes) < 0.03
     assert np.abs(np.average(found - truth, weights=passes, axis=0)).max() < 0.03
+
+
+def test_cabs_on_the_motorway_over_a_hot_spot_are_not_its_passes(town):
+    (spot,) = (each for each in SPOTS if each["under_motorway"])
+    assert town.point_set.passes[:, point_at(town, spot)].sum() == pytest.approx(sum(spot["passes"]), rel=0.1)
+
+
+def test_a_point_with_a_few_lucky_passes_is_not_listed_first(town):
+    sure = replace(
+        town.points(TIME)[0], name="Sure", probability=0.4, probability_low=0.35, probability_high=0.45
+    )
+    lucky = replace(sure, name="Lucky", probability=0.5, probability_low=0.2, probability_high=0.8)
+    title, _, first, second, *_ = point_lines([lucky, sure], "weekday 18:00-19:00")
+    assert "Wednesday 18:00-19:00" in title
+    assert all(["Sure" in first, "35-45%" in first, "Lucky" in second])
 
 
 def test_the_depot_is_no_point(town):
@@ -37,9 +57,9 @@ def test_the_depot_is_no_point(town):
 def test_the_rank_is_poor_to_pass_and_good_to_wait_at(town):
     rank = FACTS["rank"]
     point = town.points(TIME)[point_at(town, rank)]
-    waited_s = 600 + msr_app.PassSettings().pass_s - rank["min_wait_s"]
+    waited_s = 600 - rank["min_wait_s"]
     assert point.probability < 0.02
-    assert point.wait_probability == pytest.approx(1 - np.exp(-rank["hazard_per_s"] * waited_s), abs=0.12)
+    assert point.wait_probability == pytest.approx(1 - np.exp(-rank["hazard_per_s"] * waited_s), abs=0.06)
 
 
 def test_a_shuffled_dataframe_gives_the_same_model_as_the_file(town):
