@@ -10,9 +10,11 @@ from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, san_f
 from msr_app.model.settings import BuildSettings
 from msr_app.training.driving import summarise_driving, whole_fares
 from msr_app.training.selection import PartitionRunner, Selection, Span
+from msr_app.training.sweeps import overview_of
 from msr_core.arrays import Floats
 from msr_core.progress import silent
 from msr_core.projection import great_circle_m
+from msr_core.slots import SLOT_OF_WEEK_HOUR
 from msr_core.threads import local_workers
 from routing.roads.io.reading import read_roads
 from routing.roads.locate.snapping import Snapper
@@ -22,6 +24,9 @@ from routing.roads.travel_times.fitting import Fares
 from routing.roads.travel_times.speeds import Speeds
 
 SAMPLE = 6000
+ONE_DAY = "2008-05-20"
+# For each hour of the week, the first one of its slot.
+FIRST_OF_SLOT = np.unique(SLOT_OF_WEEK_HOUR, return_index=True)[1][SLOT_OF_WEEK_HOUR]
 # Fares outside these limits are not drives from one place to another. They do not depend on any prediction.
 LEAST_M, LEAST_S, MOST_S, REACH_M = 300, 60, 7200, 150
 
@@ -60,20 +65,37 @@ def errors(predicted: Floats, actual: Floats) -> list[str]:
     ]
 
 
+def learnt(matcher: Matcher, runner: PartitionRunner, selection: Selection) -> dict[str, Speeds]:
+    """Speeds as a build fits them, and with something left out."""
+    settings = BuildSettings()
+    likeness = runner.total("", overview_of, selection).likeness(settings.pooling)
+    # With no cab selected, nothing is matched but the sample of fares.
+    nobody = replace(selection, cabs=frozenset())
+    driving = runner.total("", summarise_driving, nobody, matcher=matcher, settings=settings, count=len)
+    by_slot = replace(
+        driving,
+        segments=tuple(part._replace(week_hour=FIRST_OF_SLOT[part.week_hour]) for part in driving.segments),
+        fares=tuple(part._replace(week_hour=FIRST_OF_SLOT[part.week_hour]) for part in driving.fares),
+    ).speeds(matcher)
+    no_traces = replace(driving, segments=(driving.segments[0].take(np.arange(0)),))
+    return {
+        "Fares only": no_traces.speeds(matcher, likeness),
+        "Traces, by slot": replace(by_slot, factor=by_slot.factor[FIRST_OF_SLOT]),
+        "Traces, by hour of the week": driving.speeds(matcher, likeness),
+    }
+
+
 def main() -> None:
     """Fit on the earlier days, on which alone the settings were chosen, and print the errors on the later ones."""
     with san_francisco() as city, local_workers() as workers:
         matcher, runner = Matcher(read_roads(city.roads())), PartitionRunner(workers, silent)
-        earlier, later = (
+        earlier, one_day, later = (
             Selection.of(city.dataset, city.dataset.tz, Span.parse(*days, None))
-            for days in ((None, LAST_TUNING_DAY), (FIRST_REPORTING_DAY, None))
-        )
-        # With no cab selected, nothing is matched but the sample of fares.
-        nobody = replace(earlier, cabs=frozenset())
-        driving = runner.total(
-            "", summarise_driving, nobody, matcher=matcher, settings=BuildSettings(), count=len
+            for days in ((None, LAST_TUNING_DAY), (ONE_DAY, ONE_DAY), (FIRST_REPORTING_DAY, None))
         )
         seen, unseen = scorable(matcher, earlier), scorable(matcher, later)
+        fits = learnt(matcher, runner, earlier)
+        fits |= {f"One day: {label.lower()}": fit for label, fit in learnt(matcher, runner, one_day).items()}
 
     def at_limits(fares: Fares) -> Floats:
         timeless = fares._replace(week_hour=np.zeros_like(fares.week_hour))
@@ -82,12 +104,7 @@ def main() -> None:
     # The fair baseline: the limits, slowed by the one factor that suits the earlier days best.
     slowdown, limits_s = np.median(seen.seconds / at_limits(seen)), at_limits(unseen)
     predictions = {"Speed limits alone": limits_s, f"Speed limits, times {slowdown:.2f}": slowdown * limits_s}
-    no_traces = replace(driving, segments=(driving.segments[0].take(np.arange(0)),))
-    for label, speeds in {
-        "Learnt from fares only": no_traces.speeds(matcher),
-        "Learnt from traces": driving.speeds(matcher),
-    }.items():
-        predictions[label] = predicted_s(matcher, speeds.seconds_at, unseen)
+    predictions |= {label: predicted_s(matcher, fit.seconds_at, unseen) for label, fit in fits.items()}
     print(
         f"{SAMPLE:,} fares from {FIRST_REPORTING_DAY} on, of median duration {np.median(unseen.seconds):.0f} s; "
         "the fit saw earlier days only.\n"
