@@ -1,6 +1,5 @@
 """Predicted travel times against real fares' durations, on days that the fit never saw."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, san_francisco
 from msr_app.model.settings import BuildSettings
-from msr_app.training.driving import summarise_driving, whole_fares
+from msr_app.training.driving import DrivingSummary, summarise_driving, whole_fares
 from msr_app.training.selection import PartitionRunner, Selection, Span
 from msr_app.training.sweeps import overview_of
 from msr_core.arrays import Floats
@@ -20,7 +19,9 @@ from routing.roads.io.reading import read_roads
 from routing.roads.locate.snapping import Snapper
 from routing.roads.matching.fastest import fastest_paths
 from routing.roads.matching.matcher import Matcher
+from routing.roads.travel_times.drives import Drives
 from routing.roads.travel_times.fitting import Fares
+from routing.roads.travel_times.scaling import predicted_s
 from routing.roads.travel_times.speeds import Speeds
 
 SAMPLE = 6000
@@ -41,11 +42,12 @@ def scorable(matcher: Matcher, selection: Selection) -> Fares:
     return fares.snapped(Snapper(matcher.network, grid=matcher.grid), REACH_M).take(np.arange(SAMPLE))
 
 
-def predicted_s(matcher: Matcher, seconds_at: Callable[[int], Floats], fares: Fares) -> Floats:
+def fastest_s(matcher: Matcher, speeds: Speeds, fares: Fares) -> Floats:
     """The time of the fastest path in each fare's hour of the week."""
     seconds = np.zeros(len(fares.seconds))
-    for week_hour in np.unique(fares.week_hour):
-        rows, edge_s = np.flatnonzero(fares.week_hour == week_hour), seconds_at(week_hour)
+    _, week_hours, kind = np.unique(speeds.factor, axis=0, return_index=True, return_inverse=True)
+    for each in np.unique(kind[fares.week_hour]):
+        rows, edge_s = np.flatnonzero(kind[fares.week_hour] == each), speeds.seconds_at(week_hours[each])
         fare, edge, share = fastest_paths(
             matcher, edge_s, fares.lat[rows], fares.lon[rows], np.full(len(rows), MOST_S)
         )
@@ -54,24 +56,26 @@ def predicted_s(matcher: Matcher, seconds_at: Callable[[int], Floats], fares: Fa
 
 
 def errors(predicted: Floats, actual: Floats) -> list[str]:
-    """Median and mean absolute error, median relative error, share within 25%, and median bias."""
+    """Median and mean absolute error, share within 25%, and median bias."""
     error = predicted - actual
     return [
         f"{np.median(abs(error)):.1f} s",
         f"{np.mean(abs(error)):.1f} s",
-        f"{np.median(abs(error) / actual):.1%}",
         f"{np.mean(abs(error) <= actual / 4):.0%}",
         f"{np.median(error / actual):+.1%}",
     ]
 
 
+def sampled(matcher: Matcher, runner: PartitionRunner, selection: Selection) -> DrivingSummary[int]:
+    """A build's samples. With no cab selected, nothing else is matched."""
+    nobody = replace(selection, cabs=frozenset())
+    return runner.total("", summarise_driving, nobody, matcher=matcher, settings=BuildSettings(), count=len)
+
+
 def learnt(matcher: Matcher, runner: PartitionRunner, selection: Selection) -> dict[str, Speeds]:
     """Speeds as a build fits them, and with something left out."""
-    settings = BuildSettings()
-    likeness = runner.total("", overview_of, selection).likeness(settings.pooling)
-    # With no cab selected, nothing is matched but the sample of fares.
-    nobody = replace(selection, cabs=frozenset())
-    driving = runner.total("", summarise_driving, nobody, matcher=matcher, settings=settings, count=len)
+    likeness = runner.total("", overview_of, selection).likeness(BuildSettings().pooling)
+    driving = sampled(matcher, runner, selection)
     by_slot = replace(
         driving,
         segments=tuple(part._replace(week_hour=FIRST_OF_SLOT[part.week_hour]) for part in driving.segments),
@@ -94,24 +98,36 @@ def main() -> None:
             for days in ((None, LAST_TUNING_DAY), (ONE_DAY, ONE_DAY), (FIRST_REPORTING_DAY, None))
         )
         seen, unseen = scorable(matcher, earlier), scorable(matcher, later)
+        segments = Drives(*map(np.concatenate, zip(*sampled(matcher, runner, later).segments, strict=True)))
         fits = learnt(matcher, runner, earlier)
         fits |= {f"One day: {label.lower()}": fit for label, fit in learnt(matcher, runner, one_day).items()}
 
-    def at_limits(fares: Fares) -> Floats:
-        timeless = fares._replace(week_hour=np.zeros_like(fares.week_hour))
-        return predicted_s(matcher, Speeds.from_map(matcher.network).seconds_at, timeless)
-
     # The fair baseline: the limits, slowed by the one factor that suits the earlier days best.
-    slowdown, limits_s = np.median(seen.seconds / at_limits(seen)), at_limits(unseen)
-    predictions = {"Speed limits alone": limits_s, f"Speed limits, times {slowdown:.2f}": slowdown * limits_s}
-    predictions |= {label: predicted_s(matcher, fit.seconds_at, unseen) for label, fit in fits.items()}
+    limits = Speeds.from_map(matcher.network)
+    slowdown = np.median(seen.seconds / fastest_s(matcher, limits, seen))
+    slowed = replace(limits, usual_s=np.float32(slowdown) * limits.usual_s)
+    fits = {"Speed limits alone": limits, f"Speed limits, times {slowdown:.2f}": slowed} | fits
     print(
-        f"{SAMPLE:,} fares from {FIRST_REPORTING_DAY} on, of median duration {np.median(unseen.seconds):.0f} s; "
-        "the fit saw earlier days only.\n"
+        f"{SAMPLE:,} fares of median duration {np.median(unseen.seconds):.0f} s, and {len(segments.seconds):,} "
+        f"segments, from {FIRST_REPORTING_DAY} on; the fit saw earlier days only.\n"
     )
     print_table(
-        ["Travel times", "Median error", "Mean error", "Median relative error", "Within 25%", "Median bias"],
-        ([label, *errors(predicted, unseen.seconds)] for label, predicted in predictions.items()),
+        [
+            "Travel times",
+            "Median error",
+            "Mean error",
+            "Within 25%",
+            "Median bias",
+            "Mean error of a segment",
+        ],
+        (
+            [
+                label,
+                *errors(fastest_s(matcher, speeds, unseen), unseen.seconds),
+                f"{np.mean(abs(predicted_s(speeds, segments) - segments.seconds)):.2f} s",
+            ]
+            for label, speeds in fits.items()
+        ),
     )
 
 

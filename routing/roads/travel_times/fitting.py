@@ -155,7 +155,6 @@ def _levels(
         Level(group, prior_s),
         Level(motorway, prior_s, _same(hours % HOURS)),
         Level(motorway, prior_s, alike),
-        Level(motorway, prior_s, _same(hours)),
         Level(groups, prior_s, nearby),
         Level(groups, prior_s, alike),
         Level(_numbered(group, network.road_class, network.name), prior_s),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from msr_core.arrays import POSITIVE, Arrays, Floats, Ints, stored
-from msr_core.slots import SLOT_OF_WEEK_HOUR, SLOTS, WEEK_HOURS
+from msr_core.slots import WEEK_HOURS
 from routing.roads.network import RoadNetwork
 
 
@@ -37,11 +37,6 @@ class Speeds:
         """The time to drive each edge, waits at its junctions included."""
         return np.asarray(self.usual_s * self.factor[week_hour].astype(np.float64)[self.group])
 
-    def edge_seconds(self, slot: int) -> Floats:
-        """The mean of `seconds_at` over the hours of a slot."""
-        factor = self.factor[slot == SLOT_OF_WEEK_HOUR].mean(axis=0, dtype=np.float64)
-        return np.asarray(self.usual_s * factor[self.group])
-
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The stored form."""
         observed = np.array([self.observed])
@@ -50,11 +45,7 @@ class Speeds:
     @classmethod
     def from_arrays(cls, network: RoadNetwork, arrays: Arrays) -> "Speeds":
         """The inverse of `to_arrays`. Raises ValueError if the arrays do not fit the network."""
-        factor = stored(arrays, "factor", "f", None, None, span=POSITIVE)
-        if len(factor) == SLOTS:  # As models of format 1 hold it.
-            factor = factor[SLOT_OF_WEEK_HOUR]
-        if len(factor) != WEEK_HOURS:
-            raise ValueError("the array 'factor' has the wrong type or shape")
+        factor = stored(arrays, "factor", "f", WEEK_HOURS, None, span=POSITIVE)
         return cls(
             usual_s=stored(arrays, "usual_s", "f", network.edge_count, span=POSITIVE),
             group=stored(arrays, "group", "i", network.edge_count, span=(0, factor.shape[1] - 1)),

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from msr_core.slots import SLOT_OF_WEEK_HOUR, SLOTS, WEEK_HOURS
+from msr_core.slots import WEEK_HOURS
 from routing.roads.matching.matcher import Matcher
 from routing.roads.travel_times.drives import segments
 from routing.roads.travel_times.fitting import Fares, fit_speeds
 from routing.roads.travel_times.settings import SpeedSettings
-from routing.roads.travel_times.speeds import Speeds
 
 NONE = pd.DataFrame(columns=["start_lat", "start_lon", "end_lat", "end_lon", "seconds", "hour"], dtype=float)
 FRIDAY, SATURDAY = 4 * 24, 5 * 24
@@ -139,13 +138,3 @@ def test_dense_fixes_and_red_lights_give_the_mean_pace(sketch):
         network.target == sketch.node(network, 400, 0)
     )
     assert seconds[block] == pytest.approx([50], rel=0.15)
-
-
-def test_factors_stored_by_slot_serve_every_hour_of_the_slot(sketch):
-    network = sketch.grid().network()
-    by_slot = Speeds.from_map(network).to_arrays() | {"factor": np.arange(1, SLOTS + 1, dtype="f4")[:, None]}
-    speeds = Speeds.from_arrays(network, by_slot)
-    for hour in (0, FRIDAY + 23, SATURDAY, WEEK_HOURS - 1):
-        assert speeds.seconds_at(hour) == pytest.approx((1 + SLOT_OF_WEEK_HOUR[hour]) * network.free_flow_s)
-    with pytest.raises(ValueError, match="factor"):
-        Speeds.from_arrays(network, by_slot | {"factor": np.ones((24, 1), "f4")})
