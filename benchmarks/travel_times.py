@@ -72,21 +72,38 @@ def sampled(matcher: Matcher, runner: PartitionRunner, selection: Selection) -> 
     return runner.total("", summarise_driving, nobody, matcher=matcher, settings=BuildSettings(), count=len)
 
 
-def learnt(matcher: Matcher, runner: PartitionRunner, selection: Selection) -> dict[str, Speeds]:
-    """Speeds as a build fits them, and with something left out."""
-    likeness = runner.total("", overview_of, selection).likeness(BuildSettings().pooling)
-    driving = sampled(matcher, runner, selection)
-    by_slot = replace(
+def by_slot(matcher: Matcher, driving: DrivingSummary[int]) -> Speeds:
+    """Speeds that know only the hour, and whether it is a weekend."""
+    speeds = replace(
         driving,
         segments=tuple(part._replace(week_hour=FIRST_OF_SLOT[part.week_hour]) for part in driving.segments),
         fares=tuple(part._replace(week_hour=FIRST_OF_SLOT[part.week_hour]) for part in driving.fares),
     ).speeds(matcher)
-    no_traces = replace(driving, segments=(driving.segments[0].take(np.arange(0)),))
-    return {
-        "Fares only": no_traces.speeds(matcher, likeness),
-        "Traces, by slot": replace(by_slot, factor=by_slot.factor[FIRST_OF_SLOT]),
-        "Traces, by hour of the week": driving.speeds(matcher, likeness),
-    }
+    return replace(speeds, factor=speeds.factor[FIRST_OF_SLOT])
+
+
+def learnt(
+    matcher: Matcher, runner: PartitionRunner, days: Selection, one_day: Selection
+) -> dict[str, Speeds]:
+    """Speeds as a build fits them, and with something left out."""
+    (driving, likeness), short = (
+        (
+            sampled(matcher, runner, each),
+            runner.total("", overview_of, each).likeness(BuildSettings().pooling),
+        )
+        for each in (days, one_day)
+    )
+    no_segments = replace(driving, segments=(driving.segments[0].take(np.arange(0)),))
+    no_fares = replace(driving, fares=(driving.fares[0].take(np.arange(0)),))
+    fits = {"Fares only": no_segments.speeds(matcher, likeness)}
+    for label, (data, alike) in {
+        "Segments only": (no_fares, likeness),
+        "Both": (driving, likeness),
+        "Both, one day": short,
+    }.items():
+        fits[f"{label}, by slot"] = by_slot(matcher, data)
+        fits[f"{label}, by hour of the week"] = data.speeds(matcher, alike)
+    return fits
 
 
 def main() -> None:
@@ -99,8 +116,7 @@ def main() -> None:
         )
         seen, unseen = scorable(matcher, earlier), scorable(matcher, later)
         segments = Drives(*map(np.concatenate, zip(*sampled(matcher, runner, later).segments, strict=True)))
-        fits = learnt(matcher, runner, earlier)
-        fits |= {f"One day: {label.lower()}": fit for label, fit in learnt(matcher, runner, one_day).items()}
+        fits = learnt(matcher, runner, earlier, one_day)
 
     # The fair baseline: the limits, slowed by the one factor that suits the earlier days best.
     limits = Speeds.from_map(matcher.network)

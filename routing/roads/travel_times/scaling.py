@@ -54,14 +54,10 @@ def scaled(
     """
     drive, part_s = drives.drive, _parts_s(speeds, drives)
     usual_s, factor = speeds.usual_s.astype(np.float64), speeds.factor.astype(np.float64)
-    hour, group = drives.week_hour[drive], speeds.group[drives.edge]
     fitted = [
         np.ones((1 if level.hours is None else len(factor), level.numbers.max() + 1)) for level in levels
     ]
-    keys = [
-        level.numbers[drives.edge] if level.hours is None else hour * factors.shape[1] + level.numbers[group]
-        for level, factors in zip(levels, fitted, strict=True)
-    ]
+    keys = [_factor_of_each_part(level, speeds.group, drives) for level in levels]
 
     def ratios() -> Floats:
         return drives.seconds / np.maximum(np.bincount(drive, part_s), 1e-9)
@@ -88,4 +84,14 @@ def scaled(
             factor *= factors[:, level.numbers]
     return replace(
         speeds, usual_s=(pace * usual_s).astype(np.float32), factor=factor.astype(np.float32), observed=True
+    )
+
+
+def _factor_of_each_part(level: Level, group: Ints, drives: Drives) -> Ints:
+    """Positions in a level's flattened factors. They are most of a fit's memory, hence 32 bits."""
+    numbers = level.numbers.astype(np.int32)
+    if level.hours is None:
+        return numbers[drives.edge]
+    return numbers[group][drives.edge] + (drives.week_hour.astype(np.int32) * (numbers.max() + 1)).repeat(
+        drives.edges
     )

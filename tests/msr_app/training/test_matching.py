@@ -12,6 +12,7 @@ import pytest
 import msr_app
 from msr_app.model.settings import BuildSettings
 from msr_app.training.driving import summarise_driving
+from msr_app.training.match_report import MatchReport
 from msr_app.training.matching import match_partition
 from msr_app.training.selection import Selection
 from msr_core.projection import distance_m
@@ -170,3 +171,14 @@ def test_driving_off_the_map_is_counted_and_warned_of(matcher, tmp_path):
     assert not driving.pickup.any()
     (warning,) = report.warnings()
     assert warning.startswith("50% of the vacant driving lies off the map")
+
+
+def test_the_polylines_of_trip_records_give_segments_and_no_vacant_driving(matcher, tmp_path):
+    town = lay_out(Dice("town"))
+    line = str([[place.lon, place.lat] for place in (town.place((column, 6)) for column in range(9))])
+    trips = pd.DataFrame({"TAXI_ID": 1, "TIMESTAMP": 1_749_470_400 + 900 * np.arange(5), "POLYLINE": line})
+    driving = match_partition(selection_of(trips.assign(CALL_TYPE="C"), tmp_path), 0, matcher, fare_share=1)
+    assert driving.occupied.all()
+    assert metres(matcher.network, driving).sum() == pytest.approx(5 * 2000, rel=0.02)
+    assert driving.segments.seconds.sum() > 5 * 80
+    assert driving.report == MatchReport()

@@ -58,6 +58,20 @@ def test_a_cab_that_turns_round_is_not_sent_round_the_block(sketch):
     assert len(streets(network, match(sketch, law_abiding, there_and_back, step_s=120))) > 3
 
 
+@pytest.mark.parametrize("via", [(200, 0), ["Short Cut"]], ids=["at a node", "along a way"])
+def test_a_forbidden_turn_is_taken_only_if_the_fixes_leave_no_choice(sketch, via):
+    sketch.way((-200, 0), (0, 0), name="In").way((0, 0), (200, 0), name="Short Cut")
+    sketch.way((0, 0), (0, 60), (200, 60), (200, 0), name="Long Way").way((200, 0), (400, 0), name="Out")
+    network, ends = sketch.network(), [(-150, 0), (350, 0)]
+    assert "Short Cut" in streets(network, match(sketch, Matcher(network), ends))
+    start = "In" if isinstance(via, list) else "Short Cut"
+    network = sketch.restrict(start, via, "Out", restriction="no_straight_on").network()
+    matcher = Matcher(network, MatchSettings(turn_price_m=0))
+    assert streets(network, match(sketch, matcher, ends)) == ["In", "Long Way", "Out"]
+    seen_on_it = [ends[0], (100, 0), ends[1]]
+    assert streets(network, match(sketch, matcher, seen_on_it)) == ["In", "Short Cut", "Out"]
+
+
 def test_a_fix_at_a_corner_stays_off_the_side_street(sketch):
     network = sketch.grid().network()
     assert streets(network, match(sketch, Matcher(network), [(100, 600), (402, 622), (700, 600)])) == [
