@@ -13,7 +13,7 @@ from msr_app.training.match_report import MatchReport
 from msr_app.training.matching import MatchedDriving, match_partition
 from msr_app.training.selection import Selection, content_key
 from msr_app.training.whole_traces import all_traffic, in_sample
-from msr_core.arrays import Bools, Floats
+from msr_core.arrays import Floats
 from msr_core.slots import WEEK_HOURS, epoch_seconds, week_hours_of
 from routing.roads.matching.matcher import Matcher
 from routing.roads.travel_times.drives import Drives
@@ -44,10 +44,6 @@ class DrivingSummary(Generic[Counts]):
             self.fares + other.fares,
             self.motorway_bits | other.motorway_bits,
         )
-
-    def on_motorway(self, partition: int, rows: int) -> Bools:
-        """For each of the `rows` of a partition's vacant table: whether the step to it was on a motorway."""
-        return np.unpackbits(self.motorway_bits[partition], count=rows).view(np.bool_)
 
     def speeds(self, matcher: Matcher, likeness: Floats | None = None) -> Speeds:
         """Fit travel times to the samples, put in an order that does not depend on the partitions."""

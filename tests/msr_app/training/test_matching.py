@@ -155,10 +155,8 @@ def test_steps_on_the_motorway_are_flagged_and_those_under_it_are_not(matcher, t
     over = [town.place(UNDER_MOTORWAY).moved(east, 0.22 * east + 8) for east in (-1700, -600, 600, 1700)]
     under = [town.place((column, 10)) for column in (16, 14, 12, 10, 8, 6, 4, 2, 0)]
     fixes = drive([*over, town.place((16, 12)), *under], [0] * 11 + [1] * 3)
-    summary = summarise_driving(
-        selection_of(fixes, tmp_path, occupied=["1"]), 0, matcher, BuildSettings(), len
-    )
-    assert summary.on_motorway(0, 12).tolist() == [False] + [True] * 4 + [False] * 7
+    driving = match_partition(selection_of(fixes, tmp_path, occupied=["1"]), 0, matcher)
+    assert driving.on_motorway.tolist() == [False] + [True] * 4 + [False] * 7
 
 
 def test_driving_off_the_map_is_counted_and_warned_of(matcher, tmp_path):
