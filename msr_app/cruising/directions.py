@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from msr_core.arrays import Floats, Ints
-from routing.cruising.manoeuvres import TURN_DEGREES, Manoeuvres
+from routing.cruising.manoeuvres import TURN_DEGREES, TURN_ROUND_DEGREES, Manoeuvres
 from routing.roads.network import ROAD_CLASSES, RoadNetwork
 
 # Two turns within this are one manoeuvre, such as a jog or the crossing of a divided road.
 _ONE_MANOEUVRE_M = 25.0
-_BEAR_DEGREES, _SHARP_DEGREES = 55.0, 135.0
+_BEAR_DEGREES, _SHARP_DEGREES = 55.0, 120.0
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 _CONTINUE = "continue"
 
@@ -59,7 +59,7 @@ def directions(manoeuvres: Manoeuvres, edges: Ints, length_m: Floats) -> list[Di
 
 def _move(manoeuvres: Manoeuvres, edge: int, onward: int, angle: float) -> str:
     network, side = manoeuvres.network, "right" if angle > 0 else "left"
-    if network.twin[edge] == onward:
+    if network.twin[edge] == onward or abs(angle) >= TURN_ROUND_DEGREES:
         return "turn round"
     if abs(angle) > _SHARP_DEGREES:
         return f"sharp {side}"

@@ -118,6 +118,8 @@ def search_beam(
     per_state: int,
     regret: float,
     least_turning: float,
+    round_from: Ints,
+    round_penalty: float,
     walks: Floats,
     filters: NDArray[np.int64],
     entries: Ints,
@@ -171,6 +173,7 @@ def search_beam(
                 push(keys, ranked, waiting, estimates[walk] + regret * behind, walk)
                 waiting += 1
                 continue
+            came_by = trail[max(trail[entry, PARENT], 0), EDGE]
             for turn in range(np.uint32(lowest), np.uint32(beyond)):
                 state = np.uint32(onward[turn])
                 if penalty[turn] == np.inf or states[state, RATE] < 0:
@@ -181,7 +184,8 @@ def search_beam(
                     hazard *= _unearned(trail, entry, edge, shares)
                 _copy(walks, filters, walk, end)
                 filters[end, word] |= bit
-                walks[end, EXPECTED] += max(walks[end, EMPTY], least_turning) * penalty[turn]
+                charge = round_penalty if round_from[turn] == came_by else penalty[turn]
+                walks[end, EXPECTED] += max(walks[end, EMPTY], least_turning) * charge
                 estimates[end] = _drive(walks, end, states[state, COST], hazard, states[state, RATE], limit)
                 trail[used, STATE], trail[used, EDGE], trail[used, PARENT] = state, edge, entry
                 entries[end] = used

@@ -8,6 +8,10 @@ from routing.roads.network import RoadNetwork
 
 # A smaller change of bearing is straight on.
 TURN_DEGREES = 30.0
+# A greater one is turning round, whether on the spot or from one side of a divided road to the other.
+TURN_ROUND_DEGREES = 150.0
+# A link between the two sides of a divided road is no longer than this.
+_MEDIAN_M = 35.0
 # A roundabout is a one-way ring within these bounds. A ring of one-way city blocks has sharper corners.
 _RING_CORNER_DEGREES = 65.0
 _RING_EDGES = 16
@@ -43,6 +47,25 @@ class Manoeuvres:
         return np.asarray(
             ((self.straight_on[edge] != onward) | self.roundabout[onward]) & ~self.roundabout[edge]
         )
+
+    def turns_round(self, edge: Ints, onward: Ints) -> Bools:
+        """Whether the cab then faces the way that it came."""
+        reverses = np.abs(self.angle(edge, onward)) >= TURN_ROUND_DEGREES
+        return np.asarray(reverses | (self.network.twin[edge] == onward))
+
+    def turning_round_from(self, edge: Ints, onward: Ints) -> Ints:
+        """For each turn out of a short link: the edge before the link from which it is turning round, or -1."""
+        network, before = self.network, np.full(len(edge), -1)
+        short = (network.length_m <= _MEDIAN_M) & ~self.roundabout
+        arriving = np.argsort(network.target, kind="stable")
+        first = np.searchsorted(network.target[arriving], np.arange(network.node_count + 1))
+        turns = np.flatnonzero(short[edge] & ~self.turns_round(edge, onward))
+        node = network.source[edge[turns]]
+        owner, position = runs(first[node], first[node + 1] - first[node])
+        reverses = self.turns_round(arriving[position], onward[turns[owner]])
+        reverses &= arriving[position] != network.twin[edge[turns[owner]]]
+        before[turns[owner[reverses]]] = arriving[position[reverses]]
+        return before
 
     def _least(self, edge: Ints, onward: Ints, values: Floats, allowed: Bools) -> Ints:
         """By edge: the allowed onward edge with the least value, or -1."""

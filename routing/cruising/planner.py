@@ -50,10 +50,11 @@ class CruisePlanner:
         )
         edge, onward = np.repeat(turns.edge, np.diff(turns.first)), turns.edge[turns.onward]
         self._penalty_m = np.where(
-            network.twin[edge] == onward,
+            self.manoeuvres.turns_round(edge, onward),
             self.settings.turn_round_m,
             self.manoeuvres.is_turn(edge, onward) * float(self.settings.turn_m),
         )
+        self._round_from = self.manoeuvres.turning_round_from(edge, onward).astype(np.int32)
         self._order = _against_the_traffic(network, turns.edge)
         self._all_kept = np.ones(len(blocks))
 
@@ -114,6 +115,7 @@ class CruisePlanner:
                 settings.per_state,
             ),
             *(float(settings.regret), float(settings.least_turning)),
+            *(self._round_from, settings.turn_round_m * guide.pace),
             np.empty((2 * room, 3)),
             np.empty((2 * room, kernels.FILTER_WORDS), np.int64),
             np.empty(2 * room, np.int32),

@@ -19,7 +19,7 @@ class CruiseSettings:
     turn_m: float = 25.0
     """A turn must save a cab that is still empty this much driving, or as long as that takes."""
     turn_round_m: float = 400.0
-    """The same for turning round."""
+    """The same for turning round, at a dead end or through a gap in a divided road."""
     least_turning: float = 0.15
     """A turn is charged to at least this share of the cabs, or the end of a cruise would wind for a few metres."""
     still_empty: float = 0.01

@@ -23,15 +23,9 @@ Advice = AnyAdvice | Sequence[AnyAdvice]
 # About ten centimetres.
 DECIMALS = 6
 STREET_COLUMNS = (
-    *("block", "street", "road_class", "hour", "lat", "lon", "end_lat", "end_lon", "length_m", "probability"),
-    *(
-        "probability_per_100_m",
-        "cautious_probability",
-        "hails_per_hour",
-        "passes_per_hour",
-        "hails",
-        "passes",
-    ),
+    *("block", "street", "road_class", "hour", "lat", "lon", "end_lat", "end_lon", "length_m"),
+    *("probability", "probability_per_100_m", "cautious_probability", "cautious_per_100_m"),
+    *("hails_per_hour", "passes_per_hour", "hails", "passes"),
 )
 
 
@@ -111,23 +105,11 @@ def street_records(model: City, week_hour: int) -> tuple[list[Record], list[list
     owner, places = blocks.lines(network, seen)
     bends = list(map(tuple, places.round(DECIMALS).tolist()))
     lines = [bends[first:end] for first, end in pairwise(np.searchsorted(owner, range(len(seen) + 1)))]
-    probability, edge = rates.probability(week_hour), blocks.first_edge[seen]
-    figures = np.column_stack(
-        [
-            *(
-                blocks.length_m,
-                probability,
-                per_100_m(probability, blocks.length_m),
-                rates.cautious(week_hour),
-            ),
-            *(
-                3600 * rates.arrivals_per_s(week_hour),
-                rates.passes_per_hour(week_hour),
-                rates.hails,
-                rates.passes,
-            ),
-        ]
-    )[seen].round(DECIMALS)
+    edge, columns = blocks.first_edge[seen], [blocks.length_m]
+    for probability in (rates.probability(week_hour), rates.cautious(week_hour)):
+        columns += [probability, per_100_m(probability, blocks.length_m)]
+    columns += [3600 * rates.arrivals_per_s(week_hour), rates.passes_per_hour(week_hour)]
+    figures = np.column_stack([*columns, rates.hails, rates.passes])[seen].round(DECIMALS)
     hour = week_hour_name(week_hour)
     rows = (
         (block, network.names[name], ROAD_CLASSES[kind], hour, *line[0], *line[-1], *numbers)

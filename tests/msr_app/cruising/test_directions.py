@@ -40,7 +40,7 @@ def test_a_bend_is_no_step_but_a_new_name_is(sketch):
     [
         ((-100, 100), {"name": "Main"}, "Left to stay on Main"),
         ((150, 20), {"name": "Back"}, "Right on Back"),
-        ((40, 0), {"name": "Back"}, "Sharp right on Back"),
+        ((90, 0), {"name": "Back"}, "Sharp right on Back"),
         ((30, 200), {"highway": "primary_link"}, "Keep right on the slip road"),
         ((-30, 200), {"name": "Main"}, "Keep left to stay on Main"),
     ],

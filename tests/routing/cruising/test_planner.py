@@ -123,6 +123,21 @@ def test_it_turns_round_in_a_dead_end_only_for_a_good_chance(sketch):
     assert close in town.plan(usual + town.only(close), [start])[0]
 
 
+def test_it_goes_round_a_block_rather_than_through_a_gap_in_a_divided_road(sketch):
+    sketch.way((0, 0), (200, 0), (400, 0), oneway="yes").way((400, 20), (200, 20), (0, 20), oneway="yes")
+    sketch.way((200, 0), (200, 20)).way((0, 20), (-90, 10), (0, 0), oneway="yes")
+    sketch.way((400, 0), (450, -50), (500, 10), (450, 70), (400, 20), oneway="yes")
+    for turn_round_m, crosses in ((25, True), (CruiseSettings().turn_round_m, False)):
+        town = Town(sketch, turn_round_m=turn_round_m)
+        source = town.network.source
+        start = np.argmax(
+            (town.network.target == sketch.node(town.network, 200, 0)) & (town.network.twin < 0)
+        )
+        back = np.argmax((source == sketch.node(town.network, 200, 20)) & (town.network.twin < 0))
+        edges, _ = town.plan(town.only(back, probability=0.3), [start], 1500)
+        assert (edges[1] == town.edge((200, 0), (200, 20))) == crosses
+
+
 def test_it_takes_no_closed_turn_and_enters_no_street_that_closures_block(sketch):
     town = Town(sketch.grid(5))
     best, start = town.edge((400, 600), (600, 600)), town.edge((200, 600), (400, 600))

@@ -10,6 +10,8 @@ import pytest
 import shapely
 
 import msr_app
+from msr_app import Leg
+from msr_app.output.exports import records
 from sample_data.paths import START, TIME
 
 AT = f"{START[0]},{START[1]}"
@@ -107,9 +109,10 @@ def test_points_open_in_geopandas(export, town, suffix):
     assert set(frame["slot"]) == {"weekday 18:00-19:00"}
 
 
-def test_a_cab_that_stands_at_its_only_stop_still_gets_a_valid_line(town):
-    node = town.nodes[0]
-    advice = town.recommend((town.network.lat[node], town.network.lon[node]), TIME, stops=1, to=0)
+def test_a_cab_that_stands_at_its_only_stop_still_gets_a_valid_line(town, monkeypatch):
+    advice = town.recommend(START, TIME, stops=1, to=0)
+    standing = Leg((town.legs(advice, advice.routes[0])[0].line[-1],), ())
+    monkeypatch.setattr(records, "route_legs", lambda *_: [standing])
     features = json.loads(msr_app.export_routes(town, advice, "geojson"))["features"]
     assert len(features[1]["geometry"]["coordinates"]) == 2
 

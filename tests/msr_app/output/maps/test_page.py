@@ -67,10 +67,8 @@ def test_the_command_writes_a_page_with_streets_points_route_legend_and_credit(
 
 
 def test_arrows_point_toward_the_stop(town, show):
-    network = town.network
-    edge = next(e for e in range(network.edge_count) if network.target[e] == town.nodes[0])
-    page = show(town, town.recommend(tuple(network.line(edge)[0]), TIME, stops=1, to=0))
-    arrow = page.locator(".arrow").first
+    page = show(town, town.recommend(START, TIME, stops=1))
+    arrow = page.locator(".arrow").last
     angle = float(re.search(r"rotate\((.*)rad", arrow.get_attribute("style"))[1])
     ahead = middle(page.locator("#map .number")) - middle(arrow)
     assert ahead @ [np.cos(angle), np.sin(angle)] > 0.9 * np.linalg.norm(ahead)
