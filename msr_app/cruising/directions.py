@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from msr_core.arrays import Floats, Ints
-from routing.cruising.manoeuvres import TURN_DEGREES, TURN_ROUND_DEGREES, Manoeuvres
+from routing.cruising.manoeuvres import SHARP_DEGREES, TURN_DEGREES, Manoeuvres
 from routing.roads.network import ROAD_CLASSES, RoadNetwork
 
 # Two turns within this are one manoeuvre, such as a jog or the crossing of a divided road.
 _ONE_MANOEUVRE_M = 25.0
-_BEAR_DEGREES, _SHARP_DEGREES = 55.0, 120.0
+_BEAR_DEGREES = 55.0
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 _CONTINUE = "continue"
 
@@ -47,11 +47,7 @@ def directions(manoeuvres: Manoeuvres, edges: Ints, length_m: Floats) -> list[Di
         before, road = road, street or _unnamed(ROAD_CLASSES[network.road_class[walk[end - 1]]])
         if moves or road != before:
             words = ", then ".join(moves) or _CONTINUE
-            link = (
-                "to stay on"
-                if street == before and words.startswith(("bear", "keep", "left", "right"))
-                else "on"
-            )
+            link = "to stay on" if street == before and words.endswith(("left", "right")) else "on"
             found.append(Direction(start, f"{words[0].upper()}{words[1:]} {link} {road}", street))
         start, moves = end, []
     return found
@@ -59,10 +55,8 @@ def directions(manoeuvres: Manoeuvres, edges: Ints, length_m: Floats) -> list[Di
 
 def _move(manoeuvres: Manoeuvres, edge: int, onward: int, angle: float) -> str:
     network, side = manoeuvres.network, "right" if angle > 0 else "left"
-    if network.twin[edge] == onward or abs(angle) >= TURN_ROUND_DEGREES:
-        return "turn round"
-    if abs(angle) > _SHARP_DEGREES:
-        return f"sharp {side}"
+    if abs(angle) >= SHARP_DEGREES or network.twin[edge] == onward:
+        return "turn round" if manoeuvres.turns_round(np.array(edge), np.array(onward)) else f"sharp {side}"
     if abs(angle) > _BEAR_DEGREES:
         return side
     node = network.target[edge]

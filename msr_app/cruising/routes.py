@@ -64,12 +64,7 @@ class CruisingHour:
         start = spots[walk.item(0)]
         if start == 1 and len(walk) > 1:
             walk, shares, start = walk[1:], shares[1:], 0.0
-        scores = self._score(walk, shares, left)
-        parts = 1 + np.count_nonzero(scores.so_far <= 1 - self.planner.settings.still_empty)
-        if parts < len(walk):
-            walk, shares = walk[:parts], shares[:parts]
-            scores = self._score(walk, shares, left)
-        return Plan(walk, shares, start, scores)
+        return Plan(walk, shares, start, self._score(walk, shares, left))
 
     def route(self, plan: Plan, cab: int = 1) -> CruiseRoute:
         """A plan, for a driver to follow."""
@@ -113,12 +108,9 @@ def cruising_hour(
     """What the cruises of one hour of the week share."""
     rates, seconds, planner = rates_of(city), edge_seconds(city, week_hour), _planner(city)
     per_edge, unit = (city.network.length_m, "m") if cost == "distance" else (seconds, "s")
-    guide = planner.guide(
-        rates.cautious(week_hour), per_edge, limit, list(closed_arcs(city, week_hour, avoid))
-    )
-    return CruisingHour(
-        planner, guide, edge_hazards(city.blocks, rates.probability(week_hour)), seconds, unit
-    )
+    promised, closed = rates.probability(week_hour), list(closed_arcs(city, week_hour, avoid))
+    guide = planner.guide(rates.cautious(week_hour), per_edge, limit, closed, promised)
+    return CruisingHour(planner, guide, edge_hazards(city.blocks, promised), seconds, unit)
 
 
 def _place(network: RoadNetwork, edge: int, fraction: float) -> Location:

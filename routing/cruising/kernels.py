@@ -8,10 +8,11 @@ from msr_core.compiling import kernel, subroutine
 from routing.roads.paths.heap import drop_least, push
 
 # The columns of the table of states. RATE is the hazard for each unit of cost that the guide expects
-# beyond the state, and is negative where closures leave no way on.
-COST, HAZARD, RATE = range(3)
-# The columns of the table of walks: the cost driven, the share of cabs still empty, and the expected cost so far.
-DRIVEN, EMPTY, EXPECTED = range(3)
+# beyond the state, and is negative where closures leave no way on. PROMISED is the hazard that is printed.
+COST, HAZARD, RATE, PROMISED = range(4)
+# The columns of the table of walks: the cost driven, the share of cabs still empty, the expected cost so far,
+# and the sum of PROMISED.
+DRIVEN, EMPTY, EXPECTED, EARNED = range(4)
 # The columns of the trail, which has an entry for every walk that the search has made.
 STATE, EDGE, PARENT = range(3)
 # Each walk has a Bloom filter of its edges, in so many words of 64 bits.
@@ -94,7 +95,7 @@ def _drive(walks: Floats, walk: int, cost: float, hazard: float, rate: float, li
 
 @subroutine
 def _copy(walks: Floats, filters: NDArray[np.int64], source: int, target: int) -> None:
-    for column in range(3):
+    for column in range(4):
         walks[np.uint32(target), column] = walks[np.uint32(source), column]
     for word in range(FILTER_WORDS):
         filters[np.uint32(target), word] = filters[np.uint32(source), word]
@@ -113,7 +114,7 @@ def search_beam(
     shares: Floats,
     limit: float,
     stride: float,
-    still_empty: float,
+    enough: float,
     width: int,
     per_state: int,
     regret: float,
@@ -134,6 +135,7 @@ def search_beam(
     """Write the best walk's trail to `path`, last first, and return its length: 0 where there is no way on.
 
     In each round every walk is extended in all ways up to a common frontier, and the most promising stay.
+    A walk ends at the limit, or when it has earned `enough` hazard.
     The arrays from `walks` on are scratch, and rounds use the two halves of `walks` in turn. By state, `held`
     counts the walks that stay and `record` has the least estimate that any has had there. Both start at zero.
     """
@@ -147,10 +149,10 @@ def search_beam(
             for word in range(FILTER_WORDS):
                 filters[count, word] = 0
             filters[count, (edge >> 6) % FILTER_WORDS] = 1 << (edge & 63)
-            cost, hazard = states[state, COST], states[state, HAZARD] * kept[block_of[state]]
-            estimates[count] = _drive(
-                walks, count, cost * shares[start], hazard * shares[start], states[state, RATE], limit
-            )
+            new = shares[start] * kept[block_of[state]]
+            cost, hazard = states[state, COST] * shares[start], states[state, HAZARD] * new
+            walks[count, EARNED] = states[state, PROMISED] * new
+            estimates[count] = _drive(walks, count, cost, hazard, states[state, RATE], limit)
             entries[count] = start
             count += 1
     used, best, least, frontier = len(starts), -1, np.inf, 0.0
@@ -160,7 +162,7 @@ def search_beam(
         walk, end, waiting = base - 1, base + count, 0
         while (walk := walk + 1) < end:
             entry = entries[walk]
-            if walks[walk, DRIVEN] >= limit or walks[walk, EMPTY] < still_empty or out_of_room:
+            if walks[walk, DRIVEN] >= limit or walks[walk, EARNED] > enough or out_of_room:
                 if estimates[walk] < least:
                     best, least = entry, estimates[walk]
                 continue
@@ -178,15 +180,17 @@ def search_beam(
                 state = np.uint32(onward[turn])
                 if penalty[turn] == np.inf or states[state, RATE] < 0:
                     continue
-                edge, hazard = edge_of[state], states[state, HAZARD] * kept[np.uint32(block_of[state])]
+                edge, new = edge_of[state], kept[np.uint32(block_of[state])]
                 word, bit = np.uint32(edge >> 6) % FILTER_WORDS, 1 << (edge & 63)
                 if filters[walk, word] & bit:
-                    hazard *= _unearned(trail, entry, edge, shares)
+                    new *= _unearned(trail, entry, edge, shares)
                 _copy(walks, filters, walk, end)
                 filters[end, word] |= bit
                 charge = round_penalty if round_from[turn] == came_by else penalty[turn]
                 walks[end, EXPECTED] += max(walks[end, EMPTY], least_turning) * charge
-                estimates[end] = _drive(walks, end, states[state, COST], hazard, states[state, RATE], limit)
+                walks[end, EARNED] += states[state, PROMISED] * new
+                cost, hazard = states[state, COST], states[state, HAZARD] * new
+                estimates[end] = _drive(walks, end, cost, hazard, states[state, RATE], limit)
                 trail[used, STATE], trail[used, EDGE], trail[used, PARENT] = state, edge, entry
                 entries[end] = used
                 used += 1

@@ -3,13 +3,17 @@
 import numpy as np
 
 from msr_core.arrays import Bools, Floats, Ints, least_of_each, runs
+from msr_core.projection import Plane
 from routing.roads.blocks import Blocks
 from routing.roads.network import RoadNetwork
 
 # A smaller change of bearing is straight on.
 TURN_DEGREES = 30.0
-# A greater one is turning round, whether on the spot or from one side of a divided road to the other.
-TURN_ROUND_DEGREES = 150.0
+# A turn this sharp into a street of the same name is turning round, and so is any that is sharper than the next.
+SHARP_DEGREES = 120.0
+_TURN_ROUND_DEGREES = 150.0
+# Maps kink a street where it divides or meets another, so its bearing is taken over about this much.
+_SIGHT_M = 20.0
 # A link between the two sides of a divided road is no longer than this.
 _MEDIAN_M = 35.0
 # A roundabout is a one-way ring within these bounds. A ring of one-way city blocks has sharper corners.
@@ -23,24 +27,24 @@ class Manoeuvres:
 
     def __init__(self, network: RoadNetwork, blocks: Blocks) -> None:
         self.network = network
-        self.entering = _bearings(network, network.shape_start[:-1])
-        """Degrees clockwise from north, at the edge's start."""
-        self.leaving = _bearings(network, network.shape_start[1:] - 2)
+        self.entering, self.leaving = _bearings(network, _SIGHT_M)
+        """Degrees clockwise from north, at the edge's start and at its end."""
         edge, onward = runs(network.first_edge[network.target], np.diff(network.first_edge)[network.target])
         angle = self.angle(edge, onward)
         same_street = (network.name[edge] == network.name[onward]) & (network.twin[edge] != onward)
         unprompted = same_street & ((np.abs(angle) < TURN_DEGREES) | (blocks.offset_m[onward] > 0))
         self.straight_on = self._least(edge, onward, np.abs(angle), unprompted)
         """The edge that a driver takes next unless told otherwise, or -1. A bend within a block is no turn."""
-        gentle = (
-            (network.twin[edge] < 0) & (network.twin[onward] < 0) & (np.abs(angle) < _RING_CORNER_DEGREES)
-        )
+        one_way = (network.twin[edge] < 0) & (network.twin[onward] < 0)
+        edge, onward, (entering, leaving) = edge[one_way], onward[one_way], _bearings(network, 0.0)
+        angle = _change(leaving[edge], entering[onward])
+        gentle = np.abs(angle) < _RING_CORNER_DEGREES
         left, right = (self._rings(self._least(edge, onward, side * angle, gentle)) for side in (1, -1))
         self.roundabout = left | right
 
     def angle(self, edge: Ints | int, onward: Ints) -> Floats:
         """The change of bearing from each edge into the next, from -180 to 180. Right is positive."""
-        return np.asarray((self.entering[onward] - self.leaving[edge] + 180) % 360 - 180)
+        return _change(self.leaving[edge], self.entering[onward])
 
     def is_turn(self, edge: Ints, onward: Ints) -> Bools:
         """Whether the driver needs an instruction. A roundabout has one, where it is entered."""
@@ -50,8 +54,10 @@ class Manoeuvres:
 
     def turns_round(self, edge: Ints, onward: Ints) -> Bools:
         """Whether the cab then faces the way that it came."""
-        reverses = np.abs(self.angle(edge, onward)) >= TURN_ROUND_DEGREES
-        return np.asarray(reverses | (self.network.twin[edge] == onward))
+        network, angle = self.network, np.abs(self.angle(edge, onward))
+        same_name = (network.name[edge] == network.name[onward]) & (network.name[edge] > 0)
+        reverses = angle >= np.where(same_name, SHARP_DEGREES, _TURN_ROUND_DEGREES)
+        return np.asarray(reverses | (network.twin[edge] == onward))
 
     def turning_round_from(self, edge: Ints, onward: Ints) -> Ints:
         """For each turn out of a short link: the edge before the link from which it is turning round, or -1."""
@@ -87,7 +93,21 @@ class Manoeuvres:
         return on_ring
 
 
-def _bearings(network: RoadNetwork, point: Ints) -> Floats:
-    lat, lon = network.shape_lat, network.shape_lon
-    east = (lon[point + 1] - lon[point]) * np.cos(np.radians(lat[point]))
-    return np.asarray(np.degrees(np.arctan2(east, lat[point + 1] - lat[point])))
+def _change(before: Floats, after: Floats) -> Floats:
+    return np.asarray((after - before + 180) % 360 - 180)
+
+
+def _bearings(network: RoadNetwork, sight_m: float) -> tuple[Floats, Floats]:
+    """At the start and at the end of each edge, between that node and the first bend beyond `sight_m`."""
+    east, north = Plane.around(network.lat, network.lon).offsets(network.shape_lat, network.shape_lon)
+    first, last = network.shape_start[:-1], network.shape_start[1:] - 1
+    ahead, behind = first + 1, last - 1
+    if sight_m:
+        run_m = np.cumsum(np.sqrt(np.diff(east, prepend=0) ** 2 + np.diff(north, prepend=0) ** 2))
+        ahead = np.clip(np.searchsorted(run_m, run_m[first] + sight_m), ahead, last)
+        behind = np.clip(np.searchsorted(run_m, run_m[last] - sight_m) - 1, first, behind)
+    entering, leaving = (
+        np.degrees(np.arctan2(east[end] - east[start], north[end] - north[start]))
+        for start, end in ((first, ahead), (behind, last))
+    )
+    return entering, leaving

@@ -1,5 +1,6 @@
 """Find the legal walk with a low expected empty cost. docs/methods/cruising.md explains the method."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,7 +59,14 @@ class CruisePlanner:
         self._order = _against_the_traffic(network, turns.edge)
         self._all_kept = np.ones(len(blocks))
 
-    def guide(self, probability: Floats, cost: Floats, limit: float, closed: ArrayLike = ()) -> Guide:
+    def guide(
+        self,
+        probability: Floats,
+        cost: Floats,
+        limit: float,
+        closed: ArrayLike = (),
+        promised: Floats | None = None,
+    ) -> Guide:
         """Prepare for searches, which takes as long as some tens of them.
 
         Args:
@@ -66,13 +74,17 @@ class CruisePlanner:
             cost: By edge, in metres or seconds.
             limit: Where a walk is cut off, in the same unit.
             closed: The turns that may not be taken.
+            promised: By block, the probabilities by which a walk ends, where they are not those that it is planned with.
         """
         hazard, cost = edge_hazards(self.blocks, probability), np.asarray(cost, np.float64)
+        printed = hazard if promised is None else edge_hazards(self.blocks, promised)
         weight = hazard + np.finfo(np.float32).tiny
         pace = float((weight * cost).sum() / (weight * self.network.length_m).sum())
         penalty = self._penalty_m * pace
         penalty[np.asarray(closed, np.int64)] = np.inf
-        states = np.column_stack([cost[self._edge], hazard[self._edge], np.zeros(len(self._edge))])
+        states = np.column_stack(
+            [cost[self._edge], hazard[self._edge], np.zeros(len(self._edge)), printed[self._edge]]
+        )
         limit, settings = float(limit), self.settings
         kernels.sweep_values(
             *(self._first, self._onward, penalty * settings.guide_turns, self._order, states),
@@ -110,13 +122,13 @@ class CruisePlanner:
                 shares,
                 guide.limit,
                 stride,
-                float(settings.still_empty),
+                -math.log(settings.still_empty) if settings.still_empty else math.inf,
                 settings.width,
                 settings.per_state,
             ),
             *(float(settings.regret), float(settings.least_turning)),
             *(self._round_from, settings.turn_round_m * guide.pace),
-            np.empty((2 * room, 3)),
+            np.empty((2 * room, 4)),
             np.empty((2 * room, kernels.FILTER_WORDS), np.int64),
             np.empty(2 * room, np.int32),
             np.empty(2 * room),

@@ -16,11 +16,11 @@ class CruiseSettings:
     the difference. The guide still counts the streets that it has used up, and would keep it circling there."""
     stride_m: float = 100.0
     """How far the walks advance between two selections: about a block."""
-    turn_m: float = 25.0
+    turn_m: float = 30.0
     """A turn must save a cab that is still empty this much driving, or as long as that takes."""
     turn_round_m: float = 400.0
     """The same for turning round, at a dead end or through a gap in a divided road."""
-    least_turning: float = 0.15
+    least_turning: float = 0.2
     """A turn is charged to at least this share of the cabs, or the end of a cruise would wind for a few metres."""
     still_empty: float = 0.01
     """A cruise ends once a smaller share of cabs would be empty."""

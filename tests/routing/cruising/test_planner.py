@@ -88,6 +88,15 @@ def test_it_ends_once_hardly_a_cab_is_empty(sketch):
     assert len(set(town.blocks.of_edge[edges])) == 7
 
 
+def test_it_ends_by_the_promised_probabilities_where_they_differ(sketch):
+    town = Town(sketch.grid(5))
+    planned, promised = np.full((2, len(town.blocks)), [[0.5], [0.4]])
+    edges, _ = town.planner.plan(
+        town.planner.guide(planned, town.network.length_m, 9000, (), promised), [3], [1]
+    )
+    assert len(set(town.blocks.of_edge[edges])) == 10
+
+
 def test_it_leaves_the_best_block_for_the_next_best(sketch):
     town = Town(sketch.grid(9))
     near, far = town.edge((200, 600), (400, 600)), town.edge((1400, 1400), (1600, 1400))

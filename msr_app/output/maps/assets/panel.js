@@ -42,9 +42,10 @@ function writeRoute(route, hour, onVisit) {
     ...paragraphs("fault", route.stops.length ? route.faults : ["No route from here."]),
     element("p", "quiet", `${route.from}, `, element("span", "whole", hour.name)),
     ...paragraphs("", route.totals),
-    ...links,
-    ...paragraphs("quiet", route.cruise && stops.length ? [STEPS_NOTE] : []),
+    ...links.slice(0, 1),
     element("ol", "", ...stops),
+    ...links.slice(1),
+    ...paragraphs("quiet", route.cruise && stops.length ? [STEPS_NOTE] : []),
   );
 }
 

@@ -1,5 +1,7 @@
 // The streets, coloured by their chance of a fare in one hour, and the legend for them.
 
+// As for the points, but a thin line needs a darker yellow to show.
+const RATE_COLOURS = ["#efd98f", "#fbbb4f", ...CLASS_COLOURS.slice(2)];
 // In pixels at zoom 15, from the lowest class to the highest.
 const RATE_WIDTHS = [2.2, 2.8, 3.4, 4, 4.6];
 
@@ -9,7 +11,7 @@ class Rates {
     map.createPane("rates").style.zIndex = 210;
     const style = { renderer: L.canvas({ pane: "rates", padding: 0.5 }), interactive: false, smoothFactor: 0.5 };
     this.lines = decodeLines(data.lines, stepsPerDegree);
-    this.layers = CLASS_COLOURS.map((color) => L.polyline([], { ...style, color }).addTo(map));
+    this.layers = RATE_COLOURS.map((color) => L.polyline([], { ...style, color }).addTo(map));
     map.on("zoomend", () => this.setWidths());
     this.setWidths();
     this.ready = inflate(data.classes).then((classes) => {
@@ -29,7 +31,7 @@ class Rates {
     const classOf = (line) => (hour === null ? 0 : this.classes?.[line * this.data.hours + hour]);
     this.layers.forEach((layer, rank) => layer.setLatLngs(this.lines.filter((_, line) => classOf(line) === rank + 1)));
     if (hour === null) return;
-    const swatches = CLASS_COLOURS.map((background, rank) => {
+    const swatches = RATE_COLOURS.map((background, rank) => {
       const swatch = element("i", "swatch");
       Object.assign(swatch.style, { background, height: `${RATE_WIDTHS[rank] + 2}px` });
       return element("span", "", swatch, `${this.data.percents[rank]}%+`);
