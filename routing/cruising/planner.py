@@ -18,6 +18,8 @@ from routing.roads.turns import TurnGraph
 # A round has room for so many walks for each that it starts with, and for this many at least.
 _ROOM_PER_WALK = 8
 _LEAST_ROOM = 256
+# So much of a roundabout counts as a turn, or going round and round would be a way to spare turns.
+_ROUNDABOUT_TURN_M = 60.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,10 +52,11 @@ class CruisePlanner:
             for array in (turns.first, turns.onward, turns.edge, blocks.of_edge[turns.edge])
         )
         edge, onward = np.repeat(turns.edge, np.diff(turns.first)), turns.edge[turns.onward]
+        circling = self.manoeuvres.roundabout[onward] * network.length_m[onward] / _ROUNDABOUT_TURN_M
         self._penalty_m = np.where(
             self.manoeuvres.turns_round(edge, onward),
             self.settings.turn_round_m,
-            self.manoeuvres.is_turn(edge, onward) * float(self.settings.turn_m),
+            (self.manoeuvres.is_turn(edge, onward) + circling.astype(np.float64)) * self.settings.turn_m,
         )
         self._round_from = self.manoeuvres.turning_round_from(edge, onward).astype(np.int32)
         self._order = _against_the_traffic(network, turns.edge)
