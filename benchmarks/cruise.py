@@ -84,11 +84,10 @@ def main() -> None:
         )
         osmnx = median_run(sys.executable, "-c", "import osmnx", repeats=5)
     print_table(
-        ["A cold `msr cruise`", "Peak memory", "`import osmnx`", "Ratio"],
+        ["A cold `msr cruise`", "`import osmnx`", "Ratio"],
         [
             [
                 f"{cold.seconds:.2f} s",
-                f"{cold.peak_mb:.0f} MB",
                 f"{osmnx.seconds:.2f} s",
                 f"{cold.seconds / osmnx.seconds:.2f}",
             ]

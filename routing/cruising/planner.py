@@ -77,7 +77,7 @@ class CruisePlanner:
             cost: By edge, in metres or seconds.
             limit: Where a walk is cut off, in the same unit.
             closed: The turns that may not be taken.
-            promised: By block, the probabilities by which a walk ends, where they are not those that it is planned with.
+            promised: By block, the probabilities by which a walk ends, if not those that it is planned with.
         """
         hazard, cost = edge_hazards(self.blocks, probability), np.asarray(cost, np.float64)
         printed = hazard if promised is None else edge_hazards(self.blocks, promised)
