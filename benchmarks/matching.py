@@ -51,7 +51,7 @@ class Ours:
     def paths(self, traces: list[Trace]) -> list[Ints]:
         """The edges of each trace."""
         lat, lon, seconds, _ = map(np.concatenate, zip(*traces, strict=True))
-        starts, joined = starts_of([len(trace.lat) for trace in traces]), np.ones(len(lat), bool)
+        starts, joined = starts_of(np.array([len(trace.lat) for trace in traces])), np.ones(len(lat), bool)
         joined[starts[:-1]] = False
         started = time.process_time()
         path = self.matcher.match(lat, lon, seconds, joined)

@@ -111,8 +111,8 @@ def main() -> None:
     with san_francisco() as city, local_workers() as workers:
         matcher, runner = Matcher(read_roads(city.roads())), PartitionRunner(workers, silent)
         earlier, one_day, later = (
-            Selection.of(city.dataset, city.dataset.tz, Span.parse(*days, None))
-            for days in ((None, LAST_TUNING_DAY), (ONE_DAY, ONE_DAY), (FIRST_REPORTING_DAY, None))
+            Selection.of(city.dataset, city.dataset.tz, Span.parse(since, until, None))
+            for since, until in ((None, LAST_TUNING_DAY), (ONE_DAY, ONE_DAY), (FIRST_REPORTING_DAY, None))
         )
         seen, unseen = scorable(matcher, earlier), scorable(matcher, later)
         segments = Drives(*map(np.concatenate, zip(*sampled(matcher, runner, later).segments, strict=True)))

@@ -92,6 +92,5 @@ def _factor_of_each_part(level: Level, group: Ints, drives: Drives) -> Ints:
     numbers = level.numbers.astype(np.int32)
     if level.hours is None:
         return numbers[drives.edge]
-    return numbers[group][drives.edge] + (drives.week_hour.astype(np.int32) * (numbers.max() + 1)).repeat(
-        drives.edges
-    )
+    row_start: Ints = drives.week_hour.astype(np.int32) * (numbers.max() + 1)
+    return numbers[group][drives.edge] + row_start.repeat(drives.edges)

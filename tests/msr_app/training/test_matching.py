@@ -144,6 +144,17 @@ def test_speeds_are_those_of_the_simulation_however_the_cabs_are_partitioned(mat
         assert share == pytest.approx(demand.SPEED_SHARE[hour], rel=0.03)
 
 
+def test_a_build_on_a_cluster_matches_just_as_one_on_threads(simulated, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    dataset = simulated(partition_fixes=2000)[1].dataset
+    local = {"host": "127.0.0.1", "protocol": "tcp", "processes": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, local_directory=tmp_path, **local) as cluster:
+        for name, scheduler in (("threads", None), ("cluster", cluster.scheduler_address)):
+            model = msr_app.build(dataset, tmp_path / name, roads=TOWN, points=3, scheduler=scheduler)
+    assert model.info.matching["matched_m"] > 0
+    assert (tmp_path / "cluster").read_bytes() == (tmp_path / "threads").read_bytes()
+
+
 def drive(places, occupied):
     times = pd.date_range("2025-06-09 12:00", periods=len(places), freq="60s", tz="UTC")
     lat, lon = zip(*((place.lat, place.lon) for place in places), strict=True)
