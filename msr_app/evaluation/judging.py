@@ -42,7 +42,7 @@ def judge_routes(
     `limits` are in metres and in seconds.
     """
     judges, habits = Judges(unseen.counts, counter), Habits.of(unseen.turns, city.network)
-    router = Router(city, query, limits[0])
+    router = Router(city, query, limits[0], np.unique(unseen.searches.on_map["week_hour"]))
 
     def in_hour(starts: pd.DataFrame, hazards: Floats) -> _Hour:
         week_hour, spots = (

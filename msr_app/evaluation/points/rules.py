@@ -61,34 +61,41 @@ def greedy_routes(
 class Router:
     """Plans by every rule. Threads may share it."""
 
-    def __init__(self, city: City, query: Query, limit_m: float) -> None:
-        self._city, self._query, self._limit_m = city, query, limit_m
-        self._stored = _Legs(city.shortest)
+    def __init__(self, city: City, query: Query, limit_m: float, week_hours: Ints) -> None:
+        """For a cost in time, paths are the fastest on average over those hours: each hour's would take seconds."""
+        self._city, self._query, self._limit_m, trees = city, query, limit_m, city.shortest
+        if query.cost != "distance":
+            seconds = sum(edge_seconds(city, hour) for hour in week_hours.tolist()) / len(week_hours)
+            trees = toward(trees.graph, trees.goals, seconds)
+        self._usual = _Legs(trees)
         if city.baseline:
-            self._baseline = _Legs(toward(city.shortest.graph, city.baseline_goals, city.network.length_m))
+            self._baseline = _Legs(toward(trees.graph, city.baseline_goals, trees.weights))
 
     def routes(self, spots: Spots, week_hour: int) -> Iterator[tuple[str, Driven, Walks]]:
         """Each rule's routes from some directed spots, by their stops and along the streets."""
-        city, query, starts = self._city, self._query, Spots(*(each[:, None] for each in spots))
-        asked, probability = HourlyQuery(city, query, week_hour), city.point_set.probability[week_hour]
-        legs = self._stored if asked.trees is city.shortest else _Legs(asked.trees)
-        costs = asked.trees.costs_from(starts)
-        chosen = {
-            OPTIMAL: self._padded([plan[0].solution.stops for plan in asked.solve(starts, costs.copy())])
-        }
-        chosen |= {
-            rule: greedy_routes(GREEDY[rule], probability, legs.matrix, costs, query) for rule in GREEDY
-        }
+        city, query, starts = self._city, self._query, Spots(spots.edge[:, None], spots.fraction[:, None])
+        legs, probability = self._usual, city.point_set.probability[week_hour]
+        if query.cost == "distance":
+            asked = HourlyQuery(city, query, week_hour)
+            legs = legs if asked.trees is legs.trees else _Legs(asked.trees)
+            plans = asked.solve(starts, legs.trees.costs_from(starts))
+            chosen = {OPTIMAL: self._padded([plan[0].solution.stops for plan in plans])}
+        else:
+            chosen = {OPTIMAL: self._searched(legs, probability, starts)}
+        costs = legs.trees.costs_from(starts)
+        chosen |= {rule: greedy_routes(GREEDY[rule], probability, legs.matrix, costs, query) for rule in GREEDY}
         for rule, stops in chosen.items():
             yield rule, *self._driven(legs, spots, stops, probability, week_hour)
         if city.baseline:
             legs, probability = self._baseline, city.baseline.probability[week_hour]
-            least = min(query.min_stops, len(probability))
-            search = Searcher(make_rules(probability, legs.matrix, self._limit_m, least, query.max_stops))
-            stops = self._padded([best.stops for best in search.best_many(legs.trees.costs_from(starts))])
-            driven, walks = self._driven(legs, spots, stops, probability, week_hour)
+            driven, walks = self._driven(legs, spots, self._searched(legs, probability, starts), probability, week_hour)
             driven.stops[driven.stops >= 0] += len(city.point_set)
             yield KMEANS, driven, walks
+
+    def _searched(self, legs: "_Legs", probability: Floats, starts: Spots) -> Ints:
+        query = self._query
+        rules = make_rules(probability, legs.matrix, query.limit, min(query.min_stops, len(probability)), query.max_stops, within_limit=True)
+        return self._padded([best.stops for best in Searcher(rules).best_many(legs.trees.costs_from(starts))])
 
     def _padded(self, routes: Sequence[tuple[int, ...]]) -> Ints:
         return np.array([route + (-1,) * (self._query.max_stops - len(route)) for route in routes], np.int64)
