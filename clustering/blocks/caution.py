@@ -6,7 +6,10 @@ streets of each district are picked by one fold of the data, and paid what they 
 """
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from clustering.blocks.rates import trust
+from clustering.blocks.settings import BlockSettings
 from msr_core.arrays import Floats, Ints
 
 # In passes.
@@ -15,15 +18,24 @@ _CAUTIONS = 2.0 ** np.arange(0, 8.5, 0.5)
 _AS_GOOD = 0.02
 
 
-def trust(passes: Floats, caution: float) -> Floats:
-    """The factor on each block's hazard."""
-    return passes / (passes + caution)
+def hedged(hazard: Floats, passes: Floats, length_m: Floats, xy: Floats, settings: BlockSettings) -> Floats:
+    """Each block's hazard, mixed with that of the streets around it, to one of which its fares may belong."""
+    used = np.flatnonzero(hazard * passes)
+    tree, reach_m, mixed = KDTree(xy[used]), settings.hedge_reach_m, hazard.copy()
+    pairs = tree.sparse_distance_matrix(tree, 2.5 * reach_m, output_type="ndarray")
+    other = used[pairs["j"]]
+    weight = passes[other] * np.exp(-0.5 * (pairs["v"] / max(reach_m, 1)) ** 2)
+    found, driven_m = (
+        np.bincount(pairs["i"], weight * each[other], len(used)) for each in (hazard, length_m)
+    )
+    mixed[used] += min(settings.hedge_share, 1) * (length_m[used] * found / driven_m - hazard[used])
+    return mixed
 
 
 def choose_caution(
     hazard: Floats, passes: Floats, hails: Floats, length_m: Floats, district: Ints, picked_m: float
 ) -> tuple[float, float]:
-    """The k whose picks pay most, and the k that then promises what they pay.
+    """The k that promises what the best picks pay, and the k that makes those picks.
 
     `passes` and `hails` are [fold, block], and `hazard` is the fit to each fold.
     """
@@ -39,7 +51,7 @@ def choose_caution(
     best = np.flatnonzero(pay >= (1 - _AS_GOOD) * pay.max())[-1] if pay.any() else 0
     picked = picks(_CAUTIONS[best]) * hazard
     misses = [abs((picked * trust(passes, caution)).sum() - pay[best]) for caution in _CAUTIONS]
-    return float(_CAUTIONS[best]), float(_CAUTIONS[np.argmin(misses)])
+    return float(_CAUTIONS[np.argmin(misses)]), float(_CAUTIONS[best])
 
 
 def _best_streets(merit: Floats, length_m: Floats, district: Ints, picked_m: float) -> Floats:

@@ -12,6 +12,11 @@ from msr_core.slots import WEEK_HOURS
 _FINITE = (0.0, POSITIVE[1])
 
 
+def trust(passes: Floats, caution: float) -> Floats:
+    """The factor on the hazard of blocks with so many passes. `caution` is above 0."""
+    return passes / (passes + caution)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BlockRates:
     """Each block's level, times a profile over the week. Quiet blocks share the profile of their surroundings."""
@@ -23,7 +28,9 @@ class BlockRates:
     hazard: NDArray[np.float32]
     """By block: its level of -log(1 - probability of a hail in one pass)."""
     cautious_hazard: NDArray[np.float32]
-    """The same, with the caution that picks the best blocks."""
+    """The same, mixed with the level of the streets around it."""
+    caution_per_hour: NDArray[np.float32]
+    """For the promise and for planning: the passes an hour at which half of a block's hazard is trusted."""
     profile: Ints
     """By block: its column of the profiles."""
     hazard_profiles: NDArray[np.float32]
@@ -36,22 +43,27 @@ class BlockRates:
 
     def probability(self, week_hour: int) -> Floats:
         """By block: of a hail in one pass. This is what a route promises."""
-        return -np.expm1(-self._at(week_hour, self.hazard, self.hazard_profiles))
+        return -np.expm1(-self._trusted(week_hour, self.hazard, self.caution_per_hour[0]))
 
     def cautious(self, week_hour: int) -> Floats:
-        """The probability to plan with, which differs only on blocks that few cabs pass."""
-        return -np.expm1(-self._at(week_hour, self.cautious_hazard, self.hazard_profiles))
+        """The probability to plan with."""
+        return -np.expm1(-self._trusted(week_hour, self.cautious_hazard, self.caution_per_hour[1]))
 
     def passes_per_hour(self, week_hour: int) -> Floats:
         """By block: the vacant cabs of the traced fleet that pass."""
-        return self._at(week_hour, self.passes, self.pass_profiles)
+        return np.asarray(self.passes * self.pass_profiles[week_hour].astype(np.float64)[self.profile])
 
     def arrivals_per_s(self, week_hour: int) -> Floats:
         """By block: the passengers who hail one of those cabs."""
-        return self._at(week_hour, self.hazard, self.hazard_profiles) * self.passes_per_hour(week_hour) / 3600
+        return (
+            self._trusted(week_hour, self.hazard, self.caution_per_hour[0])
+            * self.passes_per_hour(week_hour)
+            / 3600
+        )
 
-    def _at(self, week_hour: int, level: NDArray[np.float32], profiles: NDArray[np.float32]) -> Floats:
-        return np.asarray(level * profiles[week_hour].astype(np.float64)[self.profile])
+    def _trusted(self, week_hour: int, level: NDArray[np.float32], caution: float) -> Floats:
+        hazard = level * self.hazard_profiles[week_hour].astype(np.float64)[self.profile]
+        return np.asarray(hazard * trust(self.passes_per_hour(week_hour), caution))
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The stored form."""
@@ -66,6 +78,9 @@ class BlockRates:
             hails=stored(arrays, "hails", "f", blocks, span=_FINITE),
             hazard=stored(arrays, "hazard", "f", blocks, span=_FINITE),
             cautious_hazard=stored(arrays, "cautious_hazard", "f", blocks, span=_FINITE),
+            caution_per_hour=stored(
+                {"caution_per_hour": np.full(2, 1e-9), **arrays}, "caution_per_hour", "f", 2, span=POSITIVE
+            ),
             profile=stored(arrays, "profile", "i", blocks, span=(0, profiles.shape[1] - 1)),
             hazard_profiles=profiles,
             pass_profiles=stored(arrays, "pass_profiles", "f", *profiles.shape, span=_FINITE),

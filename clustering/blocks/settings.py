@@ -14,11 +14,15 @@ class BlockSettings:
         own_profile_hails: A block with this many hails may have a profile over the week of its own.
         own_profiles: At most so many blocks have one, which bounds the size of a model.
         picked_m: About how much of a district's streets a planner uses. Caution is chosen for the best so much.
+        hedge_share: The weight that planning gives the streets around a block, beside its own rate.
+        hedge_reach_m: The standard deviation of the Gaussian that weighs those streets.
     """
 
     corner_m: float = 20.0
     district_m: float = 1000.0
     cells_per_side: int = 3
     own_profile_hails: float = 5.0
-    own_profiles: int = 8000
+    own_profiles: int = 6000
     picked_m: float = 1000.0
+    hedge_share: float = 0.5
+    hedge_reach_m: float = 60.0
