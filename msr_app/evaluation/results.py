@@ -25,6 +25,7 @@ class Evaluation(Findings):
         starts: The real drop-offs that routes set out from.
         starts_off_map: The sampled drop-offs that were left out.
         streets: The cruise, the routes between points and the real drivers, scored alike along the streets.
+        waits: With `cost="wait"`, the quoted against the observed probabilities of waits.
         calibration: The points' predicted against their observed probabilities.
         routes: Each rule's routes, scored at their stops alone. The optimal route comes first.
         drivers: What real cabs drove from the same starts, in straight lines between fixes.

@@ -9,6 +9,7 @@ from typing import Literal, Unpack
 import numpy as np
 import pandas as pd
 
+from clustering.wait_check import WaitTally
 from ingest.dataset import Dataset
 from ingest.execution.workers import open_workers
 from msr_app.api import Model, load_model
@@ -20,9 +21,10 @@ from msr_app.evaluation.points.observing import PointCounts, passengers_of
 from msr_app.evaluation.points.scoring import Scorer
 from msr_app.evaluation.report.verdict import verdict
 from msr_app.evaluation.results import Evaluation
+from msr_app.evaluation.scores import WaitScores
 from msr_app.evaluation.unseen_part import choose_unseen
 from msr_app.recommendation.fleet import FleetSettings
-from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_LIMIT_S, make_query
+from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_LIMIT_S, DEFAULT_WAIT_S, make_query
 from msr_app.results import Cost
 from msr_app.training.ingesting import Cleaning, Inputs, Reading, ReadingKeywords, input_settings, opened
 from msr_app.training.selection import PartitionRunner, Selection, Span
@@ -122,7 +124,7 @@ def evaluate(
         runner = PartitionRunner(workers, progress)
         asked = replace(Selection.of(data, model.info.tz, span), weekend=_WEEKEND[days])
         part = choose_unseen(model, runner, asked, holdout)
-        observer = Observer(model, part.groups, int(starts))
+        observer = Observer(model, part.groups, int(starts), DEFAULT_WAIT_S if cost == "wait" else None)
         observed = runner.total("Matching the traces", observer.observe, part.selection)
         tables = slot_tables(observed.points, model.point_set.probability)
         if not tables.passes.any() or observed.streets.searches.on_map.empty:
@@ -155,6 +157,7 @@ def evaluate(
         starts=len(scored),
         starts_off_map=len(observed.streets.searches.table) - len(scored),
         streets=streets,
+        waits=_wait_scores(observed.waits) if observed.waits else None,
         calibration=calibrate(*tables, part.overview.demand.share_in(model.point_set.discs)),
         routes=scorer.rules(),
         drivers=scorer.drivers(),
@@ -182,6 +185,10 @@ def _check(days: str, starts: int, cabs: Sequence[int]) -> None:
         raise MsrError(
             Option("cabs"), f" takes a list of fleet sizes from 1 to {MAX_CABS}, such as 10,50,200."
         )
+
+
+def _wait_scores(tally: WaitTally) -> WaitScores:
+    return WaitScores(DEFAULT_WAIT_S, *(tally.bins(held_down=kind) for kind in (None, False, True)))
 
 
 def _busiest_hour(counts: PointCounts) -> tuple[int]:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from msr_app.recommendation.results import Cost, JsonResult
+from clustering.wait_check import WaitBin
+from msr_app.recommendation.query import DEFAULT_LIMIT_S
+from msr_app.results import Cost, JsonResult
 
 Interval = tuple[float, float] | None
 """A figure's 95% confidence interval; `None` where the data is too little for one."""
@@ -186,24 +188,37 @@ class StreetScores:
     """Of the vacant driving: what lay on the map's streets, and so informs the judges."""
 
 
+@dataclass(frozen=True)
+class WaitScores:
+    """The probabilities quoted for a wait at a point, against real cabs' waits, by fifths of the range."""
+
+    wait_s: float
+    bins: tuple[WaitBin, ...]
+    plain: tuple[WaitBin, ...]
+    """The waits whose quote follows from the model's own cabs that stood there."""
+    held_down: tuple[WaitBin, ...]
+    """The rest, where the quote was lowered to the passengers who arrive."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Findings(JsonResult):
     """The fields of an `Evaluation`, which documents them."""
 
-    verdict: str
+    verdict: str = ""
     days: tuple[str, ...]
     overlapping_days: tuple[str, ...]
     hours: tuple[int, ...] | None
-    holdout: float | None
-    resampled: Literal["days", "cabs"]
+    holdout: float | None = None
+    resampled: Literal["days", "cabs"] = "days"
     estimated: bool
-    cost: Cost
+    cost: Cost = "distance"
     max_stops: int
     limit_m: float
-    limit_s: float
+    limit_s: float = DEFAULT_LIMIT_S
     starts: int
     starts_off_map: int
-    streets: StreetScores
+    streets: StreetScores | None = None
+    waits: WaitScores | None = None
     calibration: Calibration
     routes: tuple[RuleScore, ...]
     drivers: DriverScore

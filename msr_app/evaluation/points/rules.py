@@ -83,18 +83,29 @@ class Router:
         else:
             chosen = {OPTIMAL: self._searched(legs, probability, starts)}
         costs = legs.trees.costs_from(starts)
-        chosen |= {rule: greedy_routes(GREEDY[rule], probability, legs.matrix, costs, query) for rule in GREEDY}
+        chosen |= {
+            rule: greedy_routes(GREEDY[rule], probability, legs.matrix, costs, query) for rule in GREEDY
+        }
         for rule, stops in chosen.items():
             yield rule, *self._driven(legs, spots, stops, probability, week_hour)
         if city.baseline:
             legs, probability = self._baseline, city.baseline.probability[week_hour]
-            driven, walks = self._driven(legs, spots, self._searched(legs, probability, starts), probability, week_hour)
+            driven, walks = self._driven(
+                legs, spots, self._searched(legs, probability, starts), probability, week_hour
+            )
             driven.stops[driven.stops >= 0] += len(city.point_set)
             yield KMEANS, driven, walks
 
     def _searched(self, legs: "_Legs", probability: Floats, starts: Spots) -> Ints:
         query = self._query
-        rules = make_rules(probability, legs.matrix, query.limit, min(query.min_stops, len(probability)), query.max_stops, within_limit=True)
+        rules = make_rules(
+            probability,
+            legs.matrix,
+            query.limit,
+            min(query.min_stops, len(probability)),
+            query.max_stops,
+            within_limit=True,
+        )
         return self._padded([best.stops for best in Searcher(rules).best_many(legs.trees.costs_from(starts))])
 
     def _padded(self, routes: Sequence[tuple[int, ...]]) -> Ints:

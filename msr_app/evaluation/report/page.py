@@ -7,25 +7,14 @@ from pathlib import Path
 from jinja2 import Environment
 
 from msr_app.evaluation.report import plots, text
-from msr_app.evaluation.scores import Findings
+from msr_app.evaluation.scores import Findings, StreetScores
 from msr_core.atomic import replacing
 
 
 def write_page(found: Findings, path: str | Path) -> None:
     """Write the page, whole or not at all."""
-    routes, real = found.streets.routes, found.streets.drivers
-    metres, seconds = "Mean empty metres to the next fare", "Mean empty seconds to the next fare"
     drawn: dict[str, dict[str, bytes | None]] = {
-        text.METRES: {
-            metres: plots.streets_plot(
-                {each.rule: each.metres for each in routes}, real.empty_m, real.interval_m, metres
-            )
-        },
-        text.SECONDS: {
-            seconds: plots.streets_plot(
-                {each.rule: each.seconds for each in routes}, real.empty_s, real.interval_s, seconds
-            )
-        },
+        **(_street_plots(found.streets) if found.streets else {}),
         text.POINTS: {"Observed against predicted chances": plots.calibration_plot(found)},
         text.STOPS: {
             "Expected empty distance through a weekday": plots.hours_plot(found, "weekday"),
@@ -43,3 +32,18 @@ def write_page(found: Findings, path: str | Path) -> None:
     )
     with replacing(path) as stream:
         stream.write(page.encode(errors="replace"))
+
+
+def _street_plots(streets: StreetScores) -> dict[str, dict[str, bytes | None]]:
+    real, label = streets.drivers, "Mean empty {} to the next fare".format
+    metres, seconds = (
+        {each.rule: getattr(each, unit) for each in streets.routes} for unit in ("metres", "seconds")
+    )
+    return {
+        text.METRES: {
+            label("metres"): plots.streets_plot(metres, real.empty_m, real.interval_m, label("metres"))
+        },
+        text.SECONDS: {
+            label("seconds"): plots.streets_plot(seconds, real.empty_s, real.interval_s, label("seconds"))
+        },
+    }

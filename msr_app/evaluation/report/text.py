@@ -16,6 +16,8 @@ from msr_app.evaluation.scores import (
     FollowingCheck,
     Interval,
     Scored,
+    StreetScores,
+    WaitScores,
 )
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.units import format_hours, format_metres, format_seconds
@@ -64,10 +66,14 @@ def introduction(found: Findings) -> list[str]:
 
 def sections(found: Findings) -> list[Section]:
     """The findings, with those in the cost that was planned for first."""
-    units = [_metres(found), _seconds(found)]
+    streets, along_streets = found.streets, []
+    if streets:
+        units = [_metres(streets, found.limit_m), _seconds(streets, found.limit_s)]
+        along_streets = units if found.cost == "distance" else units[::-1]
+        along_streets += [_following(streets.following)] if streets.following else []
     return [
-        *(units if found.cost == "distance" else units[::-1]),
-        *([_following(found.streets.following)] if found.streets.following else []),
+        *([_waits(found.waits)] if found.waits else []),
+        *along_streets,
         _chances(found),
         _stops(found),
         *([_fleet(found)] if found.fleet else []),
@@ -103,12 +109,12 @@ def _judges_error(error: float) -> str:
     )
 
 
-def _metres(found: Findings) -> Section:
-    streets, real = found.streets, found.streets.drivers
+def _metres(streets: StreetScores, limit_m: float) -> Section:
+    real = streets.drivers
     return Section(
         METRES,
         [
-            f"The mean distance to the next fare, cut off at {format_metres(found.limit_m)}. Every street that a route "
+            f"The mean distance to the next fare, cut off at {format_metres(limit_m)}. Every street that a route "
             "passes counts, at the rate of hails that this data shows there. One judge takes those rates by block, "
             "one by 150 m cell, and the score is their mean. A route that ends without a fare is charged the whole "
             f"limit. {streets.matched_share:.0%} of the vacant driving was matched to the map."
@@ -120,12 +126,12 @@ def _metres(found: Findings) -> Section:
     )
 
 
-def _seconds(found: Findings) -> Section:
-    streets, real = found.streets, found.streets.drivers
+def _seconds(streets: StreetScores, limit_s: float) -> Section:
+    real = streets.drivers
     return Section(
         SECONDS,
         [
-            f"The mean time to the next fare, cut off at {format_seconds(found.limit_s)}. Routes are driven at the "
+            f"The mean time to the next fare, cut off at {format_seconds(limit_s)}. Routes are driven at the "
             "model's speeds. The real drivers' time includes their waits and breaks."
         ],
         _like_for_like(
@@ -158,6 +164,36 @@ def _following(check: FollowingCheck) -> Section:
             if is_clear(check.saving_interval)
             else "The difference may be chance."
         ],
+    )
+
+
+def _waits(waits: WaitScores) -> Section:
+    kinds = {"All": waits.bins, "Not held down": waits.plain, "Held down": waits.held_down}
+    rows = [["Waits", "Quote", "Stays", "Fares", "Gave up", "Predicted", "Observed"]]
+    rows += [
+        [
+            kind,
+            f"{each.low:.0%} to {each.high:.0%}",
+            *(f"{count:,}" for count in (each.waits, each.fares, each.gave_up)),
+            *(f"{share:.2f}" for share in (each.predicted, each.observed)),
+        ]
+        for kind in (kinds if waits.held_down else ["All"])
+        for each in kinds[kind]
+    ]
+    held_down = (
+        "A quote is held down where cabs that stand find more fares than passengers arrive. Those cabs were probably "
+        "called, so there the observed chance overstates what waiting would bring."
+    )
+    return Section(
+        "Waits at the points",
+        [
+            f"The chance of a fare in a wait of {format_seconds(waits.wait_s)}, against the stays of real cabs. One "
+            "that gave up counts for as long as it stayed."
+            if waits.bins
+            else "No real cab waited at a point."
+        ],
+        rows,
+        [held_down] if waits.held_down else [],
     )
 
 

@@ -138,6 +138,17 @@ def test_a_model_of_the_first_format_is_scored_along_the_streets_without_a_cruis
     assert "`msr cruise` was not scored" in result.verdict
 
 
+def test_a_cost_in_time_leads_with_seconds_and_a_wait_is_set_beside_the_real_ones(msr, early, town_data):
+    flags = ["--from", LATER, "--hours", "16-20", "--starts", 100]
+    text = msr("evaluate", early, town_data.path, *flags, "--cost", "wait", "--limit", "20min").out
+    assert text.index("Waits at the points") < text.index("Empty seconds") < text.index("Empty metres")
+    assert "cut off at 20 min" in text
+    waits = msr_app.evaluate(early, town_data, since=LATER, starts=5, cost="wait").waits
+    commonest = max(waits.bins, key=lambda each: each.waits)
+    assert commonest.predicted == pytest.approx(commonest.observed, abs=0.1)
+    assert "--cost speed" in msr("evaluate", early, town_data.path, "--cost", "speed").err
+
+
 def test_what_cannot_be_scored_is_refused(early, town_data):
     with pytest.raises(msr_app.MsrError, match="no vacant driving"):
         msr_app.evaluate(early, town_data.read("pickups").dropna().drop(columns=["cab", "hail"]))
