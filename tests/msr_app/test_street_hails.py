@@ -64,7 +64,7 @@ def test_the_cruise_beats_the_drivers_and_keeps_its_promise_before_judges_that_e
     cruise, *others = (each.metres for each in found.streets.routes)
     assert cruise.saving_interval[0] > 0.2
     assert all(cruise.expected < each.expected for each in others)
-    assert cruise.promised == pytest.approx(cruise.by_block, rel=0.15)
+    assert cruise.promised == pytest.approx(cruise.expected, rel=0.1)
     assert abs(found.streets.judge_error_m) < 0.15
     assert found.verdict.startswith("The advice beats the real drivers.")
 
