@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from msr_app.output.exports.formats import export_streets as export_streets
     from msr_app.output.exports.navigation import navigation_links as navigation_links
     from msr_app.output.maps.page import render_map as render_map
+    from msr_app.recommendation.fleet import Claim as Claim
     from msr_app.recommendation.fleet import Fleet as Fleet
     from msr_app.recommendation.fleet import FleetSettings as FleetSettings
     from msr_app.recommendation.points import Point as Point
@@ -70,7 +71,7 @@ _MODULES = {
     "msr_app.evaluation.running": ("evaluate",),
     "msr_app.output.exports.formats": ("export_points", "export_routes", "export_streets"),
     "msr_app.output.exports.navigation": ("navigation_links",),
-    "msr_app.recommendation.fleet": ("Fleet", "FleetSettings"),
+    "msr_app.recommendation.fleet": ("Claim", "Fleet", "FleetSettings"),
     "msr_app.model.info": ("ModelInfo",),
     "msr_app.training.ingesting": ("ingest",),
     "msr_app.output.maps.page": ("render_map",),

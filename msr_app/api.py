@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Unpack
 
 from msr_app.cruising.advice import CruiseOptions, advise_cruises
-from msr_app.cruising.legs import route_legs
+from msr_app.cruising.legs import route_legs, with_lines
 from msr_app.cruising.results import AnyAdvice, AnyRoute, Cruise
 from msr_app.model.city import City
 from msr_app.model.model_file import damaged, read_model_file, write_model_file
@@ -48,7 +48,9 @@ class Model(City):
         time: Time = None,
         *,
         heading: float | None = None,
+        cab_id: str | None = None,
         fleet: Fleet | None = None,
+        line: bool = False,
         **options: Unpack[Options],
     ) -> Recommendation:
         """Find the route through pick-up points with the least expected empty driving.
@@ -58,7 +60,10 @@ class Model(City):
             time: ISO 8601 text or a datetime, which is local unless it has an offset. `None` is now.
             heading: The way that the cab faces, in degrees clockwise from north. Without one, the route
                 may start either way.
+            cab_id: The cab's name. In a fleet, its new request replaces its old claim, and it is kept on its
+                route unless another is clearly better.
             fleet: Pass one `Fleet` to successive calls to allow for the cabs that were sent earlier.
+            line: Give each route its `line` along the roads.
             **options: A quantity is text such as "10km", a number of metres or seconds, or a timedelta.
                 `stops`: how many, such as "3-5" or 4; by default 1 to 5.
                 `cost`: "distance", "time", or "wait" for time with a wait at the last stop.
@@ -84,7 +89,9 @@ class Model(City):
             >>> len(advice.routes[0].stops), advice.routes[0].optimal
             (3, True)
         """
-        return advise(self, one_cab(self, at, time, heading), options, fleet)[0]
+        return with_lines(self, advise(self, one_cab(self, at, time, heading, cab_id), options, fleet), line)[
+            0
+        ]
 
     def recommend_many(
         self,
@@ -94,6 +101,7 @@ class Model(City):
         headings: Headings = None,
         cab_ids: Sequence[str | None] | None = None,
         fleet: Fleet | None = None,
+        line: bool = False,
         **options: Unpack[Options],
     ) -> list[Recommendation]:
         """Recommend routes for many cabs, much faster than a loop would.
@@ -102,8 +110,9 @@ class Model(City):
             locations: A (lat, lon) for each cab, in WGS84 degrees.
             times: One time for all, or one each.
             headings: Degrees clockwise from north for each, or `None` where unknown.
-            cab_ids: A name for each, which its answer repeats.
+            cab_ids: A name for each, which its answer repeats and a fleet knows it by.
             fleet: The cabs that were sent earlier.
+            line: Give each route its `line` along the roads.
             **options: As for `recommend`.
 
         Returns:
@@ -112,7 +121,8 @@ class Model(City):
         Raises:
             MsrError: If every location is far from the map, the lists differ in length, or an option is wrong.
         """
-        return advise(self, many_cabs(self, locations, times, headings, cab_ids), options, fleet)
+        cabs = many_cabs(self, locations, times, headings, cab_ids)
+        return with_lines(self, advise(self, cabs, options, fleet), line)
 
     def cruise(
         self,
@@ -120,6 +130,9 @@ class Model(City):
         time: Time = None,
         *,
         heading: float | None = None,
+        cab_id: str | None = None,
+        fleet: Fleet | None = None,
+        line: bool = False,
         **options: Unpack[CruiseOptions],
     ) -> Cruise:
         """Search all the streets for the legal walk with the least expected empty driving.
@@ -129,6 +142,10 @@ class Model(City):
             time: ISO 8601 text or a datetime, which is local unless it has an offset. `None` is now.
             heading: The way that the cab faces, in degrees clockwise from north. Without one, the cruise
                 may start either way.
+            cab_id: The cab's name. In a fleet, its new request replaces its old claim, and it is kept on its
+                route unless another is clearly better.
+            fleet: Pass one `Fleet` to successive calls to allow for the cabs that were sent earlier.
+            line: Give each route its `line` along the roads.
             **options: `cost`: "distance" or "time".
                 `limit`: where the cruise and its cost are cut off; by default 10 km, or 30 min.
                 `avoid`: as for `recommend`.
@@ -146,7 +163,8 @@ class Model(City):
             >>> round(route.length_m), route.steps[0].instruction.startswith("Head")
             (2000, True)
         """
-        return advise_cruises(self, one_cab(self, at, time, heading), options)[0]
+        cab = one_cab(self, at, time, heading, cab_id)
+        return with_lines(self, advise_cruises(self, cab, options, fleet), line)[0]
 
     def cruise_many(
         self,
@@ -155,6 +173,8 @@ class Model(City):
         *,
         headings: Headings = None,
         cab_ids: Sequence[str | None] | None = None,
+        fleet: Fleet | None = None,
+        line: bool = False,
         **options: Unpack[CruiseOptions],
     ) -> list[Cruise]:
         """Plan cruises for many cabs.
@@ -163,7 +183,9 @@ class Model(City):
             locations: A (lat, lon) for each cab, in WGS84 degrees.
             times: One time for all, or one each.
             headings: Degrees clockwise from north for each, or `None` where unknown.
-            cab_ids: A name for each, which its answer repeats.
+            cab_ids: A name for each, which its answer repeats and a fleet knows it by.
+            fleet: The cabs that were sent earlier.
+            line: Give each route its `line` along the roads.
             **options: As for `cruise`.
 
         Returns:
@@ -173,7 +195,8 @@ class Model(City):
             MsrError: If the model has no street rates, every location is far from the map, the lists differ in
                 length, or an option is wrong.
         """
-        return advise_cruises(self, many_cabs(self, locations, times, headings, cab_ids), options)
+        cabs = many_cabs(self, locations, times, headings, cab_ids)
+        return with_lines(self, advise_cruises(self, cabs, options, fleet), line)
 
     def legs(self, recommendation: AnyAdvice, route: AnyRoute) -> list[Leg]:
         """Trace a route along the roads.

@@ -63,6 +63,9 @@ AvoidOption = Annotated[
 CabsOption = Annotated[
     int, typer.Option("--cabs", metavar="K", help="Routes for this many cabs at the location.")
 ]
+LineOption = Annotated[
+    bool, typer.Option("--line", help="In JSON, give each route its line along the roads.")
+]
 RouteFormatOption = Annotated[RouteFormat | None, typer.Option("--format", help=outputs.FORMAT_HELP)]
 
 

@@ -13,6 +13,7 @@ from msr_app.cli.advising import (
     BatchOption,
     CabsOption,
     HeadingOption,
+    LineOption,
     RouteFormatOption,
 )
 from msr_app.cli.options import ModelArgument, TimeOption
@@ -48,6 +49,7 @@ def cruise(
             autocompletion=lambda: ["coordinated", "independent"],
         ),
     ] = None,
+    line: LineOption = False,
     output_format: RouteFormatOption = None,
     output: outputs.OutputOption = None,
     map_file: outputs.MapOption = None,
@@ -83,4 +85,5 @@ def cruise(
         avoid=avoid,
         cabs=cabs,
         strategy=strategy,
+        line=line,
     )

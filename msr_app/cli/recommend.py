@@ -13,6 +13,7 @@ from msr_app.cli.advising import (
     BatchOption,
     CabsOption,
     HeadingOption,
+    LineOption,
     RouteFormatOption,
 )
 from msr_app.cli.options import ModelArgument, TimeOption
@@ -67,6 +68,7 @@ def recommend(
     budget: Annotated[
         str | None, typer.Option(metavar="TIME", help="The most time to search. Default: 30s for each cab.")
     ] = None,
+    line: LineOption = False,
     output_format: RouteFormatOption = None,
     output: outputs.OutputOption = None,
     map_file: outputs.MapOption = None,
@@ -106,6 +108,7 @@ def recommend(
         avoid=avoid,
         cabs=cabs,
         strategy=strategy,
+        line=line,
         each_length=each_length,
         ties=ties,
         budget=budget,

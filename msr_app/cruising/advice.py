@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, TypedDict
+from typing import Literal, TypedDict, cast
 
 from msr_app.cruising.rates import rates_of
 from msr_app.cruising.results import Cruise, CruiseRoute
 from msr_app.cruising.routes import cruising_hour
-from msr_app.cruising.sharing import BlockClaims
+from msr_app.cruising.sharing import dispatch_cruises
 from msr_app.model.city import City
 from msr_app.recommendation.avoiding import Area
 from msr_app.recommendation.choices import POOR, choices_from, poor_route_warning
+from msr_app.recommendation.fleet import Fleet, dispatcher_for
 from msr_app.recommendation.query import Options, Query, make_query
 from msr_app.recommendation.results import Choice
 from msr_app.recommendation.starts import CUT_OFF, Cabs, locate_cabs
@@ -36,27 +37,30 @@ class CruiseOptions(TypedDict, total=False):
     strategy: CruiseStrategy | None
 
 
-def advise_cruises(city: City, cabs: Cabs, options: CruiseOptions) -> list[Cruise]:
+def advise_cruises(
+    city: City, cabs: Cabs, options: CruiseOptions, fleet: Fleet | None = None
+) -> list[Cruise]:
     """A cruise for each row, in order."""
-    rates, query = rates_of(city), _query(city, options)
+    rates_of(city)
+    query = _query(city, options, fleet is not None)
     starts = locate_cabs(city, cabs, query.avoid)
-    claims = BlockClaims(city.blocks) if query.strategy == "coordinated" else None
+    dispatcher = dispatcher_for(fleet, query.strategy, cabs.cab_ids)
     times_s = [moment.timestamp() for moment in cabs.moments]
     routes: list[tuple[CruiseRoute, ...]] = [()] * len(cabs.places)
     choices: list[tuple[Choice, ...]] = [()] * len(cabs.places)
-    for week_hour, rows in starts.runs(times_s if claims else None):
+    for week_hour, rows in starts.runs(times_s if dispatcher else None):
         hour = cruising_hour(city, week_hour, query.cost, query.limit, query.avoid)
         for row in rows:
             spots = starts.spots.edge[row].tolist(), starts.spots.fraction[row].tolist()
-            if claims:
-                arrivals_per_s = rates.arrivals_per_s(week_hour)
-                for cab in range(1, query.cabs + 1):
-                    if plan := hour.plan(*spots, claims.left(times_s[row], arrivals_per_s)):
-                        claims.add(plan)
-                        routes[row] += (hour.route(plan, cab),)
+            cab = cabs.cab(row)
+            if dispatcher:
+                plans = enumerate(dispatch_cruises(dispatcher, cab, hour, *spots, query.cabs), 1)
+                routes[row] = tuple(
+                    hour.route(plan, number, cab.place, kept) for number, (plan, kept) in plans
+                )
             elif plan := hour.plan(*spots):
-                route = hour.route(plan)
-                routes[row] = (route, *(replace(route, cab=cab) for cab in range(2, query.cabs + 1)))
+                route = hour.route(plan, 1, cab.place)
+                routes[row] = (route, *(replace(route, cab=number) for number in range(2, query.cabs + 1)))
             said = slot_cautions(city, slot_of(cabs.moments[row]))
             if not routes[row]:
                 said += (CUT_OFF,)
@@ -64,6 +68,10 @@ def advise_cruises(city: City, cabs: Cabs, options: CruiseOptions) -> list[Cruis
                 choices[row] = choices_from(city, week_hour, *spots, query.avoid)
                 said += (poor_route_warning(best, choices[row]),)
             starts.warnings[row] += said
+    if dispatcher:
+        dispatcher.withdraw_all(
+            cab_id for cab_id, found in zip(cabs.cab_ids, routes, strict=True) if not found
+        )
     return [
         Cruise(
             *(lat, lon, moment, slot_name(slot_of(moment)), query.cost, query.limit, query.strategy, False),
@@ -74,14 +82,14 @@ def advise_cruises(city: City, cabs: Cabs, options: CruiseOptions) -> list[Cruis
     ]
 
 
-def _query(city: City, options: CruiseOptions) -> Query:
+def _query(city: City, options: CruiseOptions, in_fleet: bool) -> Query:
     if unknown := options.keys() - CruiseOptions.__annotations__.keys():
         raise WrongTypeError(
             f"Unknown option {min(unknown)!r}; there are {', '.join(CruiseOptions.__annotations__)}."
         )
     check_choice(options.get("cost", "distance"), "cost", CruiseCost)
     check_choice(options.get("strategy") or "independent", "strategy", CruiseStrategy)
-    query = make_query(city, Options(**options))
+    query = make_query(city, cast(Options, options), in_fleet=in_fleet)
     if query.limit > (most := _MOST_LIMIT[query.unit]):
         raise MsrError(
             Option("limit", options["limit"]),

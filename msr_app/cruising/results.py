@@ -1,9 +1,11 @@
 """A cruise, as a model answers it. The fields are those of the JSON output, in metres and seconds."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
+from msr_app.recommendation.navigation import STOPS_PER_LINK
 from msr_app.recommendation.results import Choice, Recommendation, Route
 from msr_app.results import Cost, JsonResult, Strategy
 from msr_app.units import Location
@@ -56,6 +58,9 @@ class CruiseRoute(JsonResult):
         duration_s: How long the whole drive takes.
         cab: Which cab it is for, from 1.
         steps: The directions.
+        kept: Whether a fleet kept the cab on the route that it had, since no other was clearly better.
+        navigation: Links that open the route in Google Maps.
+        line: The (lat, lon) of each bend, where it was asked for.
     """
 
     cost: float
@@ -67,6 +72,9 @@ class CruiseRoute(JsonResult):
     steps: tuple[Step, ...]
     # The underscore keeps it out of the JSON.
     _walk: Walk = field(repr=False, compare=False)
+    kept: bool = False
+    navigation: tuple[str, ...] = ()
+    line: tuple[tuple[float, float], ...] | None = None
 
     @property
     def walk(self) -> Walk:
@@ -78,6 +86,12 @@ class CruiseRoute(JsonResult):
         """The first steps, on which four in five of the route's fares are found."""
         most = _MOST_FARES * self.pickup_probability
         return self.steps[: 1 + sum(step.probability < most for step in self.steps)]
+
+    @property
+    def waypoints(self) -> list[Location]:
+        """The (lat, lon) of the turns that fill the navigation links of the `main_steps`."""
+        corners = [*((step.lat, step.lon) for step in self.steps[1:]), self.walk.end]
+        return corners[: math.ceil(len(self.main_steps) / STOPS_PER_LINK) * STOPS_PER_LINK]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Plan cruises in one hour of a city, and dress them as routes with steps and chances."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from msr_app.cruising.rates import rates_of
 from msr_app.cruising.results import CruiseRoute, Step, Walk
 from msr_app.model.city import City, edge_seconds, kept
 from msr_app.recommendation.avoiding import NOTHING, Avoidance
+from msr_app.recommendation.navigation import links_through
 from msr_app.recommendation.starts import closed_arcs
 from msr_app.results import Cost
 from msr_app.units import Location
@@ -37,6 +38,11 @@ class Plan(NamedTuple):
     """How far along the first edge the cab is, from 0 to 1."""
     scores: Scores
 
+    @property
+    def end(self) -> float:
+        """How far along the last edge it ends."""
+        return float(self.shares[-1] + (self.start if len(self.edges) == 1 else 0))
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CruisingHour:
@@ -49,6 +55,10 @@ class CruisingHour:
     seconds: Floats
     """By edge."""
     unit: str
+    arrivals_per_s: Floats
+    """By block."""
+    rules: tuple[Cost, float, frozenset[int]]
+    """The cost, the limit and the closed turns."""
 
     def plan(
         self, edges: Sequence[int], fractions: Sequence[float], left: Floats | None = None
@@ -64,16 +74,18 @@ class CruisingHour:
         start = spots[walk.item(0)]
         if start == 1 and len(walk) > 1:
             walk, shares, start = walk[1:], shares[1:], 0.0
-        return Plan(walk, shares, start, self._score(walk, shares, left))
+        return Plan(walk, shares, start, self.score(walk, shares, left))
 
-    def route(self, plan: Plan, cab: int = 1) -> CruiseRoute:
+    def route(
+        self, plan: Plan, cab: int = 1, origin: Location | None = None, kept: bool = False
+    ) -> CruiseRoute:
         """A plan, for a driver to follow."""
         network, (edges, shares, start, scores) = self.planner.network, plan
         length_m, duration_s = network.length_m[edges] * shares, self.seconds[edges] * shares
         firsts, instructions, streets = zip(
             *directions(self.planner.manoeuvres, edges, length_m), strict=True
         )
-        path = Path(edges.tolist(), start, shares.item(-1) + (start if len(edges) == 1 else 0))
+        path = Path(edges.tolist(), start, plan.end)
         corners = network.source[edges.take(firsts)]
         lats, lons = network.lat[corners].tolist(), network.lon[corners].tolist()
         lats[0], lons[0] = _place(network, path.edges[0], start)
@@ -81,16 +93,28 @@ class CruisingHour:
         so_far = scores.so_far[np.array([*firsts[1:], 0]) - 1].tolist()
         steps = tuple(map(Step, instructions, streets, *measures, so_far, lats, lons))
         walk = Walk(path, firsts, _place(network, path.edges[-1], path.end))
-        return CruiseRoute(
-            scores.cost.item(), self.unit, so_far[-1], sum(measures[0]), sum(measures[1]), cab, steps, walk
+        route = CruiseRoute(
+            scores.cost.item(),
+            self.unit,
+            so_far[-1],
+            sum(measures[0]),
+            sum(measures[1]),
+            cab,
+            steps,
+            walk,
+            kept,
         )
+        return replace(route, navigation=links_through(origin or (lats[0], lons[0]), route.waypoints))
 
-    def _score(self, edges: Ints, shares: Floats, left: Floats | None) -> Scores:
+    def score(self, edges: Ints, shares: Floats, left: Floats | None, limit: float | None = None) -> Scores:
+        """What a walk promises, up to the cruise's limit or another."""
         hazard, cost = self.hazard, self.guide.cost
         if left is not None:
             distinct, edges = np.unique(edges, return_inverse=True)
             hazard, cost = hazard[distinct] * left[self.planner.blocks.of_edge[distinct]], cost[distinct]
-        return score_walks(Walks(edges, shares, np.array([0, len(edges)])), hazard, cost, self.guide.limit)
+        return score_walks(
+            Walks(edges, shares, np.array([0, len(edges)])), hazard, cost, limit or self.guide.limit
+        )
 
 
 @kept(1)
@@ -108,9 +132,12 @@ def cruising_hour(
     """What the cruises of one hour of the week share."""
     rates, seconds, planner = rates_of(city), edge_seconds(city, week_hour), _planner(city)
     per_edge, unit = (city.network.length_m, "m") if cost == "distance" else (seconds, "s")
-    promised, closed = rates.probability(week_hour), list(closed_arcs(city, week_hour, avoid))
-    guide = planner.guide(rates.cautious(week_hour), per_edge, limit, closed, promised)
-    return CruisingHour(planner, guide, edge_hazards(city.blocks, promised), seconds, unit)
+    promised, closed = rates.probability(week_hour), closed_arcs(city, week_hour, avoid)
+    guide = planner.guide(rates.cautious(week_hour), per_edge, limit, list(closed), promised)
+    hazard = edge_hazards(city.blocks, promised)
+    return CruisingHour(
+        planner, guide, hazard, seconds, unit, rates.arrivals_per_s(week_hour), (cost, limit, closed)
+    )
 
 
 def _place(network: RoadNetwork, edge: int, fraction: float) -> Location:

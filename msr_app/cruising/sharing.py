@@ -1,33 +1,85 @@
-"""Share the streets' passengers among the cabs of one request."""
+"""Share the streets' passengers among the cabs of a fleet."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from msr_app.cruising.routes import Plan
-from msr_app.recommendation.fleet import FleetSettings
-from msr_core.arrays import POSITIVE, Floats
-from routing.roads.blocks import Blocks
+from msr_app.cruising.routes import CruisingHour, Plan
+from msr_app.recommendation.fleet import Cab, Dispatcher, Stake
+from msr_core.arrays import Floats, Ints
+
+# A smaller part of a fare is not worth remembering.
+_LEAST_CLAIM = 1e-4
+# GPS error can put a cab that is crossing a junction this far up a side street.
+_ASTRAY_M = 25.0
+# What is left of a cruise will do until it covers less than this share of the fares of a fresh one.
+_ENOUGH_LEFT = 0.8
 
 
-class BlockClaims:
-    """The fares that the cabs sent so far are expected to take on each block. Cabs come in order of time."""
+class _Walk(NamedTuple):
+    """What a fleet notes of a cab's cruise."""
 
-    def __init__(self, blocks: Blocks, settings: FleetSettings | None = None) -> None:
-        self._blocks, self._settings = blocks, settings or FleetSettings()
-        self._fares, self._time_s = np.zeros(len(blocks)), -math.inf
+    rules: object
+    """Equal for cruises that keep to the same roads and costs."""
+    edges: Ints
+    end: float
 
-    def left(self, time_s: float, arrivals_per_s: Floats) -> Floats:
-        """By block: the part of its hazard that is left to the next cab. Claims fade as new passengers turn up."""
-        pool_s = self._settings.pool_s
-        self._fares *= math.exp((self._time_s - time_s) / pool_s)
-        self._time_s = time_s
-        left, claimed = np.ones(len(self._fares)), np.flatnonzero(self._fares)
-        left[claimed] = np.exp(
-            -self._fares[claimed] / np.maximum(arrivals_per_s[claimed] * pool_s, POSITIVE[0])
-        )
-        return left
 
-    def add(self, plan: Plan) -> None:
-        """Count a cab that was sent."""
-        np.add.at(self._fares, self._blocks.of_edge[plan.edges], np.diff(plan.scores.so_far, prepend=0))
+def dispatch_cruises(
+    fleet: Dispatcher, cab: Cab, hour: CruisingHour, edges: list[int], fractions: list[float], cabs: int
+) -> list[tuple[Plan, bool]]:
+    """A cruise for each cab of a request, over what earlier cabs leave, and whether it is the one that it had."""
+    before, block = fleet.recall(cab), hour.planner.blocks.of_edge
+    claimed, plans, stakes = fleet.claimed("blocks", cab, len(hour.arrivals_per_s)), [], []
+    for _ in range(cabs):
+        left = fleet.left(claimed, hour.arrivals_per_s)
+        if not (plan := hour.plan(edges, fractions, left)):
+            return []
+        followed = cabs == 1 and isinstance(before, _Walk) and before.rules == hour.rules
+        rest = _rest(hour, before, edges, fractions, left) if followed else None
+        kept = bool(rest and _will_do(hour, rest, plan, left, fleet.settings.switch_gain))
+        plan = rest if rest and kept else plan
+        fares = np.diff(plan.scores.so_far, prepend=0)
+        some = fares > _LEAST_CLAIM
+        due_s = np.cumsum(hour.seconds[plan.edges] * plan.shares)
+        stakes.append(Stake("blocks", block[plan.edges[some]], fares[some], due_s[some]))
+        np.add.at(claimed, block[plan.edges[some]], fares[some])
+        plans.append((plan, kept))
+    fleet.remember(cab, stakes, _Walk(hour.rules, plans[0][0].edges, plans[0][0].end))
+    return plans
+
+
+def _rest(
+    hour: CruisingHour, before: _Walk, edges: list[int], fractions: list[float], left: Floats
+) -> Plan | None:
+    """The part of a walk that lies ahead of a cab, if the cab is on it."""
+    network, walk = hour.planner.network, before.edges
+    found = [
+        (at, start)
+        for edge, start in zip(edges, fractions, strict=True)
+        for at in np.flatnonzero(walk == edge)[:1]
+    ]
+    if not found:
+        edge, along = edges[0], fractions[0]
+        if min(along, 1 - along) * network.length_m[edge] <= _ASTRAY_M:
+            node = (network.target if along > 0.5 else network.source)[edge]
+            found = [(at, 0.0) for at in np.flatnonzero(network.source[walk] == node)[:1]]
+    at, start = min(found, default=(len(walk), 0.0))
+    if start == 1:
+        at, start = at + 1, 0.0
+    if at >= len(walk) - 1:
+        return None
+    shares = np.ones(len(walk) - at)
+    shares[0], shares[-1] = 1 - start, before.end
+    return Plan(walk[at:], shares, start, hour.score(walk[at:], shares, left))
+
+
+def _will_do(hour: CruisingHour, rest: Plan, fresh: Plan, left: Floats, switch_gain: float) -> bool:
+    """Whether a fresh cruise is not clearly better, so far as the rest of the old one goes."""
+    reach = float(hour.guide.cost[rest.edges] @ rest.shares)
+    if rest.scores.probability < _ENOUGH_LEFT * fresh.scores.probability or reach > hour.guide.limit * (
+        1 + 1e-9
+    ):
+        return False
+    old, new = (hour.score(each.edges, each.shares, left, reach).cost.item() for each in (rest, fresh))
+    return bool(new >= old * (1 - switch_gain))

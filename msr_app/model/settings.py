@@ -19,7 +19,7 @@ PAPER_POINTS = 25
 
 @dataclass(frozen=True, kw_only=True)
 class BuildSettings:
-    """What few users need to change. docs/methods/evaluation.md tells how the defaults were chosen."""
+    """What few users need to change. docs/methods/model.md tells how the defaults were chosen."""
 
     passing: PassSettings = field(default_factory=PassSettings)
     """What counts as passing, queueing and parking."""

@@ -7,13 +7,13 @@ import numpy as np
 from msr_app.model.city import City
 from msr_app.recommendation.avoiding import parse_avoid
 from msr_app.recommendation.choices import POOR, POOR_AT_STOPS, choices_from, poor_route_warning
-from msr_app.recommendation.fleet import Fleet
+from msr_app.recommendation.fleet import Cab, Dispatcher, Fleet, dispatcher_for
 from msr_app.recommendation.problems import HourlyQuery, stored_trees, trees_of
 from msr_app.recommendation.query import Options, make_query
 from msr_app.recommendation.results import Choice, Leg, Recommendation, Route
 from msr_app.recommendation.routes import describe_routes, itinerary
 from msr_app.recommendation.starts import CUT_OFF, Cabs, locate_cabs
-from msr_app.recommendation.warnings import route_warnings, slot_cautions
+from msr_app.recommendation.warnings import route_warnings, slot_cautions, wait_warnings
 from msr_core.errors import MsrError
 from msr_core.slots import slot_name, slot_of, week_hour_name
 from routing.engine.problem import Problem
@@ -23,17 +23,21 @@ from routing.roads.paths.path import Spots
 def advise(city: City, cabs: Cabs, options: Options, fleet: Fleet | None) -> list[Recommendation]:
     """A recommendation for each row, in order."""
     query = make_query(city, options, in_fleet=fleet is not None)
-    fleet = None if query.strategy == "independent" else fleet or Fleet()
+    dispatcher = dispatcher_for(fleet, query.strategy, cabs.cab_ids)
     starts = locate_cabs(city, cabs, query.avoid)
     # A fleet remembers whom it sent where, so its cabs are taken in the order of their times.
-    times_s = [moment.timestamp() for moment in cabs.moments] if fleet else []
+    times_s = [moment.timestamp() for moment in cabs.moments] if dispatcher else []
     routes: list[tuple[Route, ...]] = [()] * len(cabs.places)
     choices: list[tuple[Choice, ...]] = [()] * len(cabs.places)
     for week_hour, rows in starts.runs(times_s):
-        asked = HourlyQuery(city, query, week_hour, in_fleet=fleet is not None)
+        asked = HourlyQuery(city, query, week_hour, in_fleet=dispatcher is not None)
         spots = starts.spots.take(np.array(rows))
-        shared = (*query.warnings, *slot_cautions(city, slot_of(cabs.moments[rows[0]])))
-        found = _routes(asked, spots, fleet, [times_s[row] for row in rows] if fleet else [])
+        shared = (
+            *query.warnings,
+            *wait_warnings(city, query),
+            *slot_cautions(city, slot_of(cabs.moments[rows[0]])),
+        )
+        found = _routes(asked, spots, dispatcher, [cabs.cab(row) for row in rows])
         for at, (row, (nearest, routes[row])) in enumerate(zip(rows, found, strict=True)):
             said = route_warnings(query, routes[row], nearest)
             best = max(map(_probability, routes[row]), default=None)
@@ -43,6 +47,10 @@ def advise(city: City, cabs: Cabs, options: Options, fleet: Fleet | None) -> lis
                 )
                 said += (poor_route_warning(best[0] if best else None, choices[row]),)
             starts.warnings[row] = (*shared, *starts.warnings[row], *said)
+    if dispatcher:
+        dispatcher.withdraw_all(
+            cab_id for cab_id, found in zip(cabs.cab_ids, routes, strict=True) if not found
+        )
     terms = (query.cost, query.limit, query.strategy, city.info.estimated)
     return [
         Recommendation(
@@ -72,7 +80,7 @@ def _probability(route: Route) -> tuple[float, float]:
 
 
 def _routes(
-    asked: HourlyQuery, spots: Spots, fleet: Fleet | None, times_s: list[float]
+    asked: HourlyQuery, spots: Spots, fleet: Dispatcher | None, cabs: list[Cab]
 ) -> list[tuple[float, tuple[Route, ...]]]:
     """For each start, the cost of its nearest point, and its routes."""
     query, costs = asked.query, asked.trees.costs_from(spots)
@@ -81,11 +89,11 @@ def _routes(
     if len(near) < len(nearest):
         spots, costs = spots.take(np.array(near, np.int64)), costs[near]
     if fleet:
-        plans = [asked.dispatch(fleet, start, times_s[at]) for at, start in zip(near, costs, strict=True)]
+        plans = [asked.dispatch(fleet, start, cabs[at]) for at, start in zip(near, costs, strict=True)]
     else:
         plans = asked.solve(spots, costs) if near else []
     driven = [
-        (at, (each, legs))
+        (at, (each, legs, cabs[at].place))
         for at, plan in zip(near, plans, strict=True)
         for each in plan
         if (legs := itinerary(asked, edges[at], fractions[at], each.solution.stops))

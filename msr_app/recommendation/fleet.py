@@ -1,153 +1,233 @@
-"""Share the pick-up points among many cabs."""
+"""Remember which cabs were sent where, so that a fleet shares the passengers."""
 
 import threading
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import astuple, dataclass
+from datetime import datetime, timedelta
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from msr_app.results import Strategy
-from msr_core.arrays import Floats
-from msr_core.errors import MsrError
-from routing.engine.clock import Clock
-from routing.engine.problem import Rules, Solution
+from msr_app.recommendation.claims import ClaimTable
+from msr_app.results import JsonResult, Strategy
+from msr_app.units import Location, Time, parse_time
+from msr_core.arrays import POSITIVE, Floats
+from msr_core.errors import MsrError, Option, WrongTypeError
 
-if TYPE_CHECKING:
-    from routing.engine.search.searcher import Searcher
+Places = Literal["points", "areas", "blocks"]
+"""What is claimed: the fares at points, a turn in the round robin of an area, or the fares on blocks."""
 
-_CLAIM = np.dtype([("sent_s", "f8"), ("due_s", "f8"), ("point", "i8"), ("fares", "f8"), ("area", "i8")])
+# Claims on blocks are many, so their totals are kept for steps of this long.
+_BLOCK_STEP_S = 15.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class FleetSettings:
-    """How cabs that were already sent count against the next one."""
+    """How cabs that were already sent count against the next one.
+
+    Attributes:
+        pool_s: Cabs heading for a point or a block share the passengers who turn up there in this long.
+        memory_s: How long a cab counts at a place after it was due there, and in its area's round robin. It
+            also counts for requests dated up to this long before its own, which arrived out of order.
+        cruising_mps: The speed that says when a cab is due at a point, where the cost is distance.
+        max_claims: About the most stops that are remembered; the oldest go first.
+        max_block_claims: The same for the blocks of cruises.
+        max_cabs: The most cabs that are known by id; the one that has been silent longest is released.
+        switch_gain: A cab with an id is kept on its route unless another saves this share of the cost.
+    """
 
     pool_s: float = 600.0
-    """Cabs heading for a point share the passengers who turn up there in this long."""
     memory_s: float = 300.0
-    """How long a cab counts at a point after it was due there, and in its area's round robin."""
     cruising_mps: float = 6.0
-    """The speed that says when a cab is due, where the cost is distance."""
     max_claims: int = 50_000
-    """The most stops that are remembered; the oldest go first."""
+    max_block_claims: int = 1_000_000
+    max_cabs: int = 20_000
+    switch_gain: float = 0.15
 
     def __post_init__(self) -> None:
-        if not min(self.pool_s, self.memory_s, self.cruising_mps, self.max_claims) > 0:
-            raise MsrError("Every field of FleetSettings must be above 0.")
+        if not all(isinstance(value, int | float | np.number) and value > 0 for value in astuple(self)):
+            raise MsrError("Every field of FleetSettings must be a number above 0.")
 
 
-class Assignment(NamedTuple):
-    """A cab's route, and the rules under which it is the best."""
+@dataclass(frozen=True)
+class Claim(JsonResult):
+    """What a fleet counts on one cab to take.
 
-    cab: int
-    solution: Solution
-    rules: Rules | None
-    """`None` for the model's own, from its stored candidates."""
+    Attributes:
+        cab_id: The cab.
+        kind: "points" for a route through points, or "cruise".
+        lat: Where it asked from, in WGS84 degrees.
+        lon: The longitude.
+        time: When it asked.
+        until: When the last of its claim lapses.
+        fares: How many fares it is expected to take.
+        stops: The ids of its points; none for a cruise.
+    """
+
+    cab_id: str
+    kind: str
+    lat: float
+    lon: float
+    time: datetime
+    until: datetime
+    fares: float
+    stops: tuple[int, ...]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Request:
-    """Cabs at one place that ask for routes."""
+class Cab(NamedTuple):
+    """A cab that asks for a route."""
 
-    start: Floats
-    """The cost of reaching each point."""
-    time_s: float
-    cabs: int
-    strategy: Strategy
-    unit: str
-    arrivals_per_s: Floats
-    clock: Clock
+    id: str | None
+    place: Location
+    moment: datetime
 
-    @property
-    def area(self) -> int:
-        """Cabs with the same nearest point take turns in one round robin."""
-        return int(np.argmin(self.start))
+
+class Stake(NamedTuple):
+    """The part of a claim that lies on one kind of place."""
+
+    on: Places
+    place: ArrayLike
+    fares: Floats
+    due_s: Floats
+    """After the request."""
+
+
+class _Sent(NamedTuple):
+    claim: Claim
+    tickets: list[tuple[Places, int]]
+    route: Any
+
+
+class Dispatcher:
+    """A fleet's memory, as the modules that plan routes use it."""
+
+    def __init__(self, settings: FleetSettings) -> None:
+        self.settings = settings
+        self._tables: dict[Places, ClaimTable] = {
+            "points": ClaimTable(settings.max_claims),
+            "areas": ClaimTable(settings.max_claims),
+            "blocks": ClaimTable(settings.max_block_claims, _BLOCK_STEP_S),
+        }
+        self._sent: dict[str, _Sent] = {}
+        self._latest: datetime | None = None
+        self._lock = threading.RLock()
+
+    def claims(self, time: Time) -> list[Claim]:
+        """Those of the cabs with an id that count at a time, or at that of the last request."""
+        with self._lock:
+            claims, latest = [sent.claim for sent in self._sent.values()], self._latest
+        if not (latest and latest.tzinfo):
+            return []
+        time_s = parse_time(time or latest, latest.tzinfo).timestamp()
+        return [claim for claim in claims if self._counts(claim, time_s)]
+
+    def recall(self, cab: Cab) -> Any:
+        """Withdraw a cab's claim, and give back the route that was noted with it if that is still in force."""
+        sent = None if cab.id is None else self.withdraw(cab.id)
+        return sent.route if sent and self._counts(sent.claim, cab.moment.timestamp()) else None
+
+    def claimed(self, on: Places, cab: Cab, places: int) -> Floats:
+        """By place: what other cabs have claimed at the time of this one's request."""
+        return self._tables[on].totals(cab.moment.timestamp(), places)
+
+    def left(self, claimed: Floats, arrivals_per_s: Floats) -> Floats:
+        """By place: the part of its rate that is left to the next cab."""
+        left, some = np.ones(len(claimed)), np.flatnonzero(claimed > 0)
+        left[some] = np.exp(
+            -claimed[some] / np.maximum(arrivals_per_s[some] * self.settings.pool_s, POSITIVE[0])
+        )
+        return left
+
+    def remember(self, cab: Cab, stakes: Iterable[Stake], route: Any = None) -> None:
+        """Count a cab that was sent. `route` is for `recall`."""
+        time_s, memory_s, stakes = cab.moment.timestamp(), self.settings.memory_s, list(stakes)
+        tickets = [
+            (on, self._tables[on].add(time_s - memory_s, time_s + due_s + memory_s, place, fares))
+            for on, place, fares, due_s in stakes
+        ]
+        self._latest = cab.moment
+        if cab.id is None or not stakes:
+            return
+        stops = tuple(int(stop) for each in stakes if each.on == "points" for stop in np.ravel(each.place))
+        fares = sum(float(each.fares.sum()) for each in stakes if each.on != "areas")
+        lasts = timedelta(seconds=round(memory_s + max(each.due_s.max(initial=0) for each in stakes)))
+        # The calendar's last day has no room for an end.
+        until = cab.moment + min(lasts, datetime.max - cab.moment.replace(tzinfo=None))
+        claim = Claim(cab.id, "points" if stops else "cruise", *cab.place, cab.moment, until, fares, stops)
+        with self._lock:
+            # Another request of the same cab may have been answered meanwhile.
+            self.withdraw(cab.id)
+            self._sent[cab.id] = _Sent(claim, tickets, route)
+            if len(self._sent) > self.settings.max_cabs:
+                self.withdraw(next(iter(self._sent)))
+
+    def withdraw(self, cab_id: str) -> _Sent | None:
+        """Remove a cab's claim, and give back what was known of it."""
+        with self._lock:
+            sent = self._sent.pop(cab_id, None)
+        for on, ticket in sent.tickets if sent else ():
+            self._tables[on].remove(ticket)
+        return sent
+
+    def withdraw_all(self, cab_ids: Iterable[str | None]) -> None:
+        """Remove the claims of some cabs, which now have no route to share."""
+        for cab_id in cab_ids:
+            if cab_id is not None:
+                self.withdraw(cab_id)
+
+    def _counts(self, claim: Claim, time_s: float) -> bool:
+        return claim.time.timestamp() - self.settings.memory_s <= time_s < claim.until.timestamp()
 
 
 class Fleet:
-    """A memory of where cabs were lately sent, for the points of one model. Threads may share it."""
+    """A memory of where cabs were lately sent, for one model. Threads may share it.
+
+    Args:
+        settings: How earlier cabs count against later ones.
+
+    Examples:
+        >>> model, fleet = demo(), Fleet()
+        >>> for cab in ("a", "b", "a"):
+        ...     advice = model.cruise((53.2066, -7.756), "2025-06-18T18:30", cab_id=cab, fleet=fleet)
+        >>> fleet.release("b"), [claim.cab_id for claim in fleet.claims()]
+        (True, ['a'])
+    """
 
     def __init__(self, settings: FleetSettings | None = None) -> None:
-        self._settings = settings or FleetSettings()
-        self._claims = np.empty(0, _CLAIM)
-        self._lock = threading.Lock()
+        self._dispatcher = Dispatcher(settings or FleetSettings())
 
-    def _assign(self, searcher: "Searcher", request: Request) -> list[Assignment]:
-        """Routes for the cabs of a request. Nothing is remembered of them until `_remember`."""
-        rules = searcher.rules
-        claims = self._claims[self._claims["sent_s"] <= request.time_s]
-        since_s = request.time_s - self._settings.memory_s
-        if request.strategy == "coordinated":
-            live = claims[claims["due_s"] > since_s]
-            claimed = np.bincount(live["point"], live["fares"], len(rules.probabilities)).astype(np.float64)
-            return _coordinated(searcher, request, claimed, self._settings.pool_s)
-        if request.strategy == "round-robin":
-            turn = np.count_nonzero((claims["area"] == request.area) & (claims["sent_s"] > since_s))
-            return _round_robin(searcher, request, int(turn))
-        best = searcher.best(request.start, budget_s=request.clock)
-        return [Assignment(cab, best, rules) for cab in range(1, request.cabs + 1)]
+    def release(self, cab_id: str) -> bool:
+        """Withdraw the claim of a cab that found a fare or went off duty.
 
-    def _remember(self, request: Request, assignments: Iterable[Assignment]) -> None:
-        speed = self._settings.cruising_mps if request.unit == "m" else 1.0
-        rows = []
-        for _, solution, rules in assignments:
-            assert rules
-            stops = list(solution.stops)
-            legs = [request.start[stops[0]], *rules.matrix[stops[:-1], stops[1:]]]
-            due_s = request.time_s + np.cumsum(legs) / speed
-            for place, fares in enumerate(_expected_fares(rules, stops)):
-                area = request.area if place == 0 else -1
-                rows.append((request.time_s, due_s[place], stops[place], fares, area))
-        with self._lock:
-            self._claims = np.concatenate([self._claims, np.array(rows, _CLAIM)])[
-                -self._settings.max_claims :
-            ]
+        Args:
+            cab_id: The id that it asked under.
 
-    def dispatch(self, alternatives: Iterable["Searcher"], request: Request) -> list[Assignment]:
-        """Routes under each of some alternative rules. The cheapest alternative is remembered as driven."""
-        plans = [self._assign(searcher, request) for searcher in alternatives]
-        self._remember(request, min(plans, key=lambda plan: sum(each.solution.cost for each in plan)))
-        return sorted((each for plan in plans for each in plan), key=lambda each: each.cab)
+        Returns:
+            Whether the fleet knew that cab.
+        """
+        return self._dispatcher.withdraw(str(cab_id)) is not None
+
+    def claims(self, time: Time = None) -> list[Claim]:
+        """List the claims of the cabs that gave an id.
+
+        Args:
+            time: Only those that count at this time. By default, the time of the last request.
+
+        Returns:
+            The claims, in the order in which their cabs last asked.
+        """
+        return self._dispatcher.claims(time)
 
 
-def searcher_of(rules: Rules) -> "Searcher":
-    """The exact search. Importing it loads numba, which a stored answer has no need of."""
-    from routing.engine.search.searcher import Searcher
-
-    return Searcher(rules)
-
-
-def _expected_fares(rules: Rules, stops: list[int]) -> Floats:
-    """The chance that a cab takes its passenger from each of its stops."""
-    chances = rules.probabilities[stops]
-    chances[-1] += (1 - chances[-1]) * rules.wait_probabilities[stops[-1]]
-    return np.asarray(chances * np.cumprod([1.0, *(1 - chances[:-1])]))
-
-
-def _coordinated(searcher: "Searcher", request: Request, claimed: Floats, pool_s: float) -> list[Assignment]:
-    """Each cab in turn gets the best route over the chances that the earlier cabs leave."""
-    rules, pool = searcher.rules, request.arrivals_per_s * pool_s
-    assignments = []
-    for cab in range(1, request.cabs + 1):
-        if claimed.any():
-            left = np.exp(-claimed / pool)
-            searcher = searcher_of(
-                rules._replace(
-                    probabilities=rules.probabilities * left,
-                    wait_probabilities=rules.wait_probabilities * left,
-                )
-            )
-        solution = searcher.best(request.start, budget_s=request.clock)
-        claimed[list(solution.stops)] += _expected_fares(searcher.rules, list(solution.stops))
-        assignments.append(Assignment(cab, solution, searcher.rules))
-    return assignments
-
-
-def _round_robin(searcher: "Searcher", request: Request, turn: int) -> list[Assignment]:
-    """The paper's rule: the best route from each first stop, best first, and then round again."""
-    rules = searcher.rules
-    count = min(turn + request.cabs, len(rules.probabilities))
-    best = searcher.per_source(request.start, count=count, budget_s=request.clock)
-    usable = [each for each in best if request.start[each.stops[0]] < rules.limit] or best
-    return [Assignment(cab + 1, usable[(turn + cab) % len(usable)], rules) for cab in range(request.cabs)]
+def dispatcher_for(
+    fleet: Fleet | None, strategy: Strategy, cab_ids: Iterable[str | None]
+) -> Dispatcher | None:
+    """The memory that a request goes by: its fleet's, or one of its own. An independent cab has no claim."""
+    if not isinstance(fleet, Fleet | None):
+        raise WrongTypeError(Option("fleet"), f" takes a Fleet, not {type(fleet).__name__}.")
+    if strategy != "independent":
+        return (fleet or Fleet())._dispatcher
+    if fleet:
+        fleet._dispatcher.withdraw_all(cab_ids)
+    return None

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from msr_app.model.city import City, edge_seconds, kept
 from msr_app.recommendation.avoiding import NOTHING, Avoidance
-from msr_app.recommendation.fleet import Assignment, Fleet, Request, searcher_of
+from msr_app.recommendation.fleet import Cab, Dispatcher
 from msr_app.recommendation.query import Query
 from msr_app.recommendation.starts import closed_arcs
+from msr_app.recommendation.strategies import Assignment, dispatch, searcher_of
 from msr_app.results import Cost
 from msr_core.arrays import Floats
 from msr_core.slots import WEEK_HOURS
@@ -123,22 +124,10 @@ class HourlyQuery:
             for best in found
         ]
 
-    def dispatch(self, fleet: Fleet, start: Floats, time_s: float) -> list[Assignment]:
+    def dispatch(self, fleet: Dispatcher, start: Floats, cab: Cab) -> list[Assignment]:
         """The routes from one start, given the cabs that the fleet sent before."""
-        query = self.query
-        # One at a time, so that the tables of each length are let go.
-        lengths = (searcher_of(self.rules._replace(min_stops=n, max_stops=n)) for n in self.rules.lengths)
-        alternatives = lengths if query.each_length else [self.searcher]
-        request = Request(
-            start=start,
-            time_s=time_s,
-            cabs=query.cabs,
-            strategy=query.strategy,
-            unit=query.unit,
-            arrivals_per_s=self.city.point_set.arrivals_per_s[self.week_hour],
-            clock=query.clock_for(query.cabs),
-        )
-        return self._tied(fleet.dispatch(alternatives, request))
+        arrivals_per_s = self.city.point_set.arrivals_per_s[self.week_hour]
+        return self._tied(dispatch(fleet, cab, self.query, self.searcher, start, arrivals_per_s))
 
     def _stored(self, spots: Spots, starts: Floats) -> list[Solution]:
         candidates, limit = self.city.candidates[self.week_hour], self.query.limit

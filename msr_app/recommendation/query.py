@@ -28,6 +28,8 @@ DEFAULT_LIMIT_M = 10_000.0
 DEFAULT_LIMIT_S = 1800.0
 DEFAULT_WAIT_S = 600.0
 DEFAULT_BUDGET_S = 30.0
+# Every stop's leg is traced along the roads, which no budget cuts short. This many take a second or two.
+MAX_STOPS_IN_ALL = 200_000
 
 
 class Options(TypedDict, total=False):
@@ -97,11 +99,21 @@ def make_query(city: City, options: Options, *, in_fleet: bool = False) -> Query
             Option("stops"),
             ".",
         )
+    most = min(max_stops, points)
+    if options.get("each_length") and cabs * sum(range(min_stops, most + 1)) > MAX_STOPS_IN_ALL:
+        raise MsrError(
+            Option("each_length"),
+            f" would list over {MAX_STOPS_IN_ALL:,} stops. Lower ",
+            Option("stops"),
+            " or ",
+            Option("cabs"),
+            ".",
+        )
     limit, wait_s = _limit_and_wait(cost, options.get("limit"), options.get("wait"))
     budget, (destination, warnings) = options.get("budget"), find_destination(city, options.get("to"))
     return Query(
         min_stops=min_stops,
-        max_stops=min(max_stops, points),
+        max_stops=most,
         cost=cost,
         limit=limit,
         wait_s=wait_s,

@@ -1,6 +1,6 @@
 """What a model answers. The fields are those of the JSON output, in metres and seconds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from msr_app.results import Cost, JsonResult, Strategy
@@ -50,6 +50,11 @@ class Route(JsonResult):
         street_cost: `cost` with the hails along every street of the route counted, which is the better
             estimate. `None` where the model has no street rates.
         street_pickup_probability: The same for `pickup_probability`.
+        kept: Whether a fleet kept the cab on the route that it had, since no other was clearly better.
+        navigation: Links that open the route in Google Maps.
+        line: The (lat, lon) of each bend, where it was asked for.
+        length_m: The whole drive.
+        duration_s: How long it takes, without the wait.
     """
 
     cost: float
@@ -64,16 +69,15 @@ class Route(JsonResult):
     stops: tuple[Stop, ...]
     street_cost: float | None = None
     street_pickup_probability: float | None = None
+    kept: bool = False
+    navigation: tuple[str, ...] = ()
+    line: tuple[tuple[float, float], ...] | None = None
+    length_m: float = field(init=False)
+    duration_s: float = field(init=False)
 
-    @property
-    def length_m(self) -> float:
-        """The metres of the whole drive."""
-        return sum(stop.leg_m for stop in self.stops)
-
-    @property
-    def duration_s(self) -> float:
-        """The seconds of the whole drive, without the wait."""
-        return sum(stop.leg_s for stop in self.stops)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "length_m", sum([stop.leg_m for stop in self.stops]))
+        object.__setattr__(self, "duration_s", sum([stop.leg_s for stop in self.stops]))
 
 
 @dataclass(frozen=True)

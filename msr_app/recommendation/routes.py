@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from msr_app.model.city import City, edge_hazard, edge_seconds, kept
-from msr_app.recommendation.fleet import Assignment
+from msr_app.recommendation.navigation import links_through
 from msr_app.recommendation.problems import HourlyQuery
 from msr_app.recommendation.results import Route, Stop
+from msr_app.recommendation.strategies import Assignment
+from msr_app.units import Location
 from msr_core.arrays import starts_of
 from msr_core.slots import SLOT_OF_WEEK_HOUR
 from routing.cruising.scoring import Walks, score_walks
@@ -83,20 +85,26 @@ def walks_of(itineraries: Sequence[Itinerary]) -> Walks:
     )
 
 
-def describe_routes(asked: HourlyQuery, plans: Sequence[tuple[Assignment, Itinerary]]) -> list[Route]:
+def describe_routes(
+    asked: HourlyQuery, plans: Sequence[tuple[Assignment, Itinerary, Location]]
+) -> list[Route]:
     """The routes, with their estimates along the streets, which are worked out for all of them at once."""
     hazard, query = edge_hazard(asked.city, asked.week_hour), asked.query
     if hazard is None or not plans:
         return [_route(asked, *plan, None) for plan in plans]
-    scores = score_walks(walks_of([each for _, each in plans]), hazard, asked.trees.weights, query.limit)
+    scores = score_walks(walks_of([each for _, each, _ in plans]), hazard, asked.trees.weights, query.limit)
     estimates = zip(scores.cost.tolist(), scores.probability.tolist(), strict=True)
     return [_route(asked, *plan, estimate) for plan, estimate in zip(plans, estimates, strict=True)]
 
 
 def _route(
-    asked: HourlyQuery, assignment: Assignment, driven: Itinerary, streets: tuple[float, float] | None
+    asked: HourlyQuery,
+    assignment: Assignment,
+    driven: Itinerary,
+    origin: Location,
+    streets: tuple[float, float] | None,
 ) -> Route:
-    query, (cab, solution, rules), stops = asked.query, assignment, driven.stops
+    query, (cab, solution, rules, is_kept), stops = asked.query, assignment, driven.stops
     if rules and query.strategy == "coordinated":
         stops = tuple(replace(stop, probability=float(rules.probabilities[stop.id])) for stop in stops)
     waiting = float(rules.wait_probabilities[solution.stops[-1]]) if rules else 0.0
@@ -123,4 +131,6 @@ def _route(
         stops=stops,
         street_cost=street_cost,
         street_pickup_probability=street_probability,
+        kept=is_kept,
+        navigation=links_through(origin, [(stop.lat, stop.lon) for stop in stops]),
     )

@@ -10,6 +10,7 @@ import numpy as np
 
 from msr_app.model.city import City, kept
 from msr_app.recommendation.avoiding import NOTHING, Avoidance
+from msr_app.recommendation.fleet import Cab
 from msr_app.units import format_metres
 from msr_core.arrays import Floats
 from msr_core.slots import WEEK_HOURS, week_hour_of
@@ -40,6 +41,10 @@ class Cabs:
     moments: Sequence[datetime]
     cab_ids: Sequence[str | None]
     headings: Sequence[float | None]
+
+    def cab(self, row: int) -> Cab:
+        """One row, as a fleet knows it."""
+        return Cab(self.cab_ids[row], (self.places.item(row, 0), self.places.item(row, 1)), self.moments[row])
 
 
 @dataclass(frozen=True, eq=False)

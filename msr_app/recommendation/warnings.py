@@ -4,7 +4,7 @@ from msr_app.model.city import City, kept
 from msr_app.recommendation.query import Query
 from msr_app.recommendation.results import Route
 from msr_app.recommendation.starts import CUT_OFF
-from msr_app.units import format_cost
+from msr_app.units import format_cost, format_seconds
 from msr_core.slots import SLOTS, slot_name
 from routing.roads.paths.trees import UNREACHABLE
 
@@ -21,6 +21,17 @@ def slot_cautions(city: City, slot: int) -> tuple[str, ...]:
     return (
         f"The model has no data for {slot_name(slot)}, and falls back on {points.fallback(slot, nearest)}.",
     )
+
+
+def wait_warnings(city: City, query: Query) -> tuple[str, ...]:
+    """What the model cannot tell about the wait that was asked for."""
+    if query.wait_s and not city.info.turns:
+        return ("A model of format 1 overstates waits at quiet points. Rebuild it with `msr build`.",)
+    if 0 < query.wait_s <= (pass_s := city.point_set.waiting.pass_s):
+        return (
+            f"The chance at a stop covers its first {format_seconds(pass_s)}, so this wait adds nothing.",
+        )
+    return ()
 
 
 def route_warnings(query: Query, routes: tuple[Route, ...], nearest: float) -> tuple[str, ...]:
@@ -45,6 +56,6 @@ def route_warnings(query: Query, routes: tuple[Route, ...], nearest: float) -> t
             f"{format_cost(query.limit, query.unit)}, beyond which its cost understates it, so it is "
             "not good advice. Raise --limit, or ask for fewer stops or a nearer destination."
         )
-    if not all(route.optimal for route in routes):
+    if not all(route.optimal or route.kept for route in routes):
         found.append("The search ran out of time before it proved a route optimal. Raise --budget.")
     return tuple(found)

@@ -12,7 +12,6 @@ from starlette.requests import ClientDisconnect
 
 from msr_app.geocoding.place import GeocoderError
 from msr_app.output.escaping import printable
-from msr_app.service.requests import Row
 from msr_core.errors import MsrError
 
 Asked = TypeVar("Asked", bound=BaseModel)
@@ -40,7 +39,7 @@ def from_query(kind: type[Asked], request: Request) -> Asked:
     if len(values) < len(pairs):
         doubled = Counter(name for name, _ in pairs).most_common(1)[0][0]
         raise MsrError(f"{doubled!r} is given more than once. Give it once, or POST a batch.")
-    return _validated(kind, values | {"avoid": avoid} if avoid else values)
+    return validated(kind, values | {"avoid": avoid} if avoid else values)
 
 
 async def from_body(kind: type[Asked], request: Request, most_bytes: int) -> Asked:
@@ -63,10 +62,11 @@ async def from_body(kind: type[Asked], request: Request, most_bytes: int) -> Ask
         raise HTTPException(400, f"The body is not JSON: {error}.") from None
     if not isinstance(values, dict):
         raise MsrError('The body is not a JSON object. Send {"at": [LAT, LON]} or {"batch": [...]}.')
-    return _validated(kind, values)
+    return validated(kind, values)
 
 
-def _validated(kind: type[Asked], values: dict[str, Any]) -> Asked:
+def validated(kind: type[Asked], values: dict[str, Any]) -> Asked:
+    """A request from its fields, or an error that names the first one at fault."""
     try:
         return kind.model_validate(values)
     except ValidationError as invalid:
@@ -74,7 +74,7 @@ def _validated(kind: type[Asked], values: dict[str, Any]) -> Asked:
     name, *inner = first["loc"]
     path = f"{name}{''.join(f'[{part}]' if isinstance(part, int) else f'.{part}' for part in inner)}"
     if first["type"] == "extra_forbidden":
-        known = ", ".join((Row if inner else kind).model_fields)
+        known = ", ".join(kind.model_fields)
         hint = " A location is at=LAT,LON." if name in ("lat", "lon") and "at" in kind.model_fields else ""
         raise MsrError(f"There is no option {path[:80]!r}. Choose from {known}.{hint}")
     if inner and name != "batch":

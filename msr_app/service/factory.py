@@ -21,7 +21,18 @@ def require_extra() -> None:
 
 
 def create_app(model: Model, *, settings: ServiceSettings | None = None) -> FastAPI:
-    """The ASGI application behind `msr serve`, ready to answer: its kernels are compiled before it returns."""
+    """Make the ASGI application behind `msr serve`. Its kernels are compiled before it returns.
+
+    Args:
+        model: The model to serve.
+        settings: The caps and defaults.
+
+    Returns:
+        A FastAPI application with a fleet of its own.
+
+    Raises:
+        MsrError: If the `serve` extra is not installed.
+    """
     require_extra()
     from msr_app.service.app import make_app
 

@@ -1,11 +1,13 @@
 """Answer the service's requests with one model and one fleet."""
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import count
-from typing import Any
+from typing import Any, cast
 
 import orjson
 
@@ -16,9 +18,18 @@ from msr_app.output.maps.routes import route_layers
 from msr_app.recommendation.avoiding import parse_avoid
 from msr_app.recommendation.fleet import Fleet
 from msr_app.recommendation.problems import trees_of
-from msr_app.recommendation.results import Recommendation
 from msr_app.service.concurrency import FairLock
-from msr_app.service.requests import MapRequest, PointsRequest, RouteRequest, Row
+from msr_app.service.errors import validated
+from msr_app.service.requests import (
+    AdviceRequest,
+    ClaimsRequest,
+    CruiseRequest,
+    MapRequest,
+    PointsRequest,
+    RouteRequest,
+    Row,
+    UnreadableRow,
+)
 from msr_app.service.settings import ServiceSettings
 from msr_app.units import parse_location
 from msr_core.errors import MsrError
@@ -39,15 +50,17 @@ class Handlers:
         model = self._model
         at = model.shortest.goals.place(model.network, 0)
         model.recommend(at, cost="wait", cabs=2, stops=(1, 2))
+        if model.block_rates is not None:
+            model.cruise(at, cabs=2)
 
-    def at_once(self, asked: RouteRequest) -> bytes | None:
+    def at_once(self, asked: RouteRequest | CruiseRequest) -> bytes | None:
         """The answer to the default query, or `None` where the request needs more."""
-        if asked.at is None or not asked.is_default(self._settings):
+        if asked.at is None or not (isinstance(asked, RouteRequest) and asked.is_default(self._settings)):
             return None
         return orjson.dumps(self._model.recommend(asked.at, asked.time, heading=asked.heading))
 
-    def recommend(self, asked: RouteRequest, place: Place | None) -> bytes:
-        """What `msr recommend` would write. `place` is what the request's address means."""
+    def advise(self, asked: RouteRequest | CruiseRequest, place: Place | None) -> bytes:
+        """What `msr recommend` or `msr cruise` would write. `place` is what the request's address means."""
         advice = self._advise(asked, place, self._model.local_time(asked.time), remembered=True)
         if asked.format != "json":
             return export_routes(self._model, advice, asked.format).encode()
@@ -55,13 +68,23 @@ class Handlers:
             return orjson.dumps(advice)
         return orjson.dumps(advice[0].to_dict() | {"address": place} if place else advice[0])
 
+    def claims(self, asked: ClaimsRequest) -> bytes:
+        """The claims of the cabs that gave an id."""
+        return orjson.dumps(
+            self._fleet.claims(None if asked.time is None else self._model.local_time(asked.time))
+        )
+
+    def release(self, cab_id: str) -> bytes:
+        """Withdraw a cab's claim."""
+        return orjson.dumps({"cab_id": cab_id, "released": self._fleet.release(cab_id)})
+
     def points(self, asked: PointsRequest) -> bytes:
         """What `msr points` would write."""
         if asked.format == "json":
             return orjson.dumps(self._model.points(asked.time))
         return export_points(self._model, asked.format, time=asked.time).encode()
 
-    def draw(self, asked: MapRequest) -> bytes:
+    def draw(self, asked: MapRequest, place: Place | None) -> bytes:
         """The hour and the routes for the map page. A look at the map sends no cab, so none is remembered."""
         moment = self._model.local_time(asked.time)
         if asked.slot is not None:
@@ -69,48 +92,79 @@ class Handlers:
         if asked.week_hour is not None:
             moment = next(later for later in _hourly(moment) if week_hour_of(later) == asked.week_hour)
         view: dict[str, Any] = {"slot": slot_of(moment), "week_hour": week_hour_of(moment)}
-        if asked.at is not None:
-            view["advice"] = route_layers(self._model, self._advise(asked, None, moment, remembered=False))
-        return orjson.dumps(view)
+        if place or asked.at is not None:
+            shared = asked.model_dump(include=set(CruiseRequest.model_fields), exclude_unset=True)
+            request = validated(CruiseRequest, shared) if asked.kind == "cruise" else asked
+            view["advice"] = route_layers(self._model, self._advise(request, place, moment, remembered=False))
+        return orjson.dumps(view | {"address": place} if place else view)
 
     def _advise(
-        self, asked: RouteRequest, place: Place | None, moment: datetime, *, remembered: bool
-    ) -> list[Recommendation]:
-        model, rows = self._model, asked.batch or ()
-        moments = [self._time_of(row, at) or moment for at, row in enumerate(rows)] or [moment]
-        locations = [(row.lat, row.lon) for row in rows] or [
-            (place.lat, place.lon) if place else parse_location(asked.at or "")
-        ]
-        cab_ids = [row.cab_id for row in rows] or None
-        options = asked.options(self._settings, moments)
+        self, asked: RouteRequest | CruiseRequest, place: Place | None, moment: datetime, *, remembered: bool
+    ) -> list[Any]:
+        model, (rows, faults) = self._model, self._rows(asked, place, moment)
+        locations, moments, headings, cab_ids = map(list, zip(*rows, strict=True))
         # A client must not make the service read its files.
-        avoid = parse_avoid(model, asked.avoid, files=False)
-        options["avoid"] = avoid.areas
-        headings = [asked.heading if row.heading is None else row.heading for row in rows] or asked.heading
-        for hour in {week_hour_of(each) for each in moments} if asked.cost != "distance" else ():
-            # As the hour turns, many requests need its fastest ways at once, and one finds them for all.
-            with self._tabulating[hour]:
-                trees_of(model, hour, asked.cost, avoid)
-        strategy = options["strategy"]
-        shares = remembered and (strategy != "independent" if strategy else asked.cabs > 1)
-        with self._fleet_lock.take() if shares else nullcontext():
-            return model.recommend_many(
-                locations,
-                moments,
-                headings=headings,
-                cab_ids=cab_ids,
-                fleet=self._fleet if shares else None,
-                **options,
+        options, avoid = asked.options(self._settings, moments), parse_avoid(model, asked.avoid, files=False)
+        strategy, named = options["strategy"], asked.cab_id is not None
+        shares = remembered and (strategy != "independent" if strategy else asked.cabs > 1 or named)
+        # An independent cab gives up the claim that it had.
+        fleet = self._fleet if shares or (remembered and strategy) else None
+        options |= {
+            "headings": headings,
+            "cab_ids": cab_ids,
+            "avoid": avoid.areas,
+            "line": asked.line,
+            "fleet": fleet,
+        }
+        advice: list[Any]
+        if isinstance(asked, CruiseRequest):
+            advice = model.cruise_many(locations, moments, **options)
+        else:
+            for hour in {week_hour_of(each) for each in moments} if asked.cost != "distance" else ():
+                # As the hour turns, many requests need its fastest paths at once, and one finds them for all.
+                with self._tabulating[hour]:
+                    trees_of(model, hour, asked.cost, avoid)
+            with self._fleet_lock.take() if shares else nullcontext():
+                advice = model.recommend_many(locations, moments, **options)
+        for row, (fault, cab_id) in faults.items():
+            advice[row] = replace(
+                advice[row], warnings=(f"{fault} So this row has no route.",), cab_id=cab_id
             )
+        return advice
 
-    def _time_of(self, row: Row, index: int) -> datetime | None:
-        try:
-            return self._model.local_time(row.time) if row.time else None
-        except MsrError as error:
-            raise MsrError(f"batch[{index}].time: ", *error.parts) from None
+    def _rows(
+        self, asked: AdviceRequest, place: Place | None, moment: datetime
+    ) -> tuple[list[tuple[Any, ...]], dict[int, UnreadableRow]]:
+        """Each cab's location, time, heading and id; and the rows that cannot be read, which are put nowhere."""
+        if not asked.batch:
+            at = (place.lat, place.lon) if place else parse_location(asked.at or "")
+            return [(at, moment, asked.heading, asked.cab_id)], {}
+        if asked.cab_id is not None:
+            raise MsrError("A batch has a cab_id in each row. Move it there.")
+        rows, faults = [], {}
+        for index, row in enumerate(cast(list[Row | UnreadableRow], asked.batch)):
+            if isinstance(row, Row):
+                try:
+                    time = self._model.local_time(row.time) if row.time else moment
+                    rows.append(
+                        (
+                            (row.lat, row.lon),
+                            time,
+                            asked.heading if row.heading is None else row.heading,
+                            row.cab_id,
+                        )
+                    )
+                    continue
+                except MsrError as error:
+                    row = UnreadableRow(f".time: {error.message('service')[:300]}", row.cab_id)
+            faults[index] = row._replace(fault=f"batch[{index}]{row.fault}")
+            rows.append(((math.nan, math.nan), moment, None, None))
+        if len(faults) == len(rows):
+            raise MsrError(f"No row can be read. {faults[0].fault}")
+        return rows, faults
 
 
-def check_start(asked: RouteRequest) -> None:
+def check_start(asked: AdviceRequest) -> None:
     """Refuse a request that does not say where the cab is in exactly one way."""
     if [asked.at, asked.address, asked.batch].count(None) != 2:
         raise MsrError("Say where the cab is with exactly one of at=LAT,LON, address and, in a POST, batch.")

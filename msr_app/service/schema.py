@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from msr_app.cruising.results import Cruise
 from msr_app.geocoding.place import Place
 from msr_app.recommendation.results import Recommendation
 from msr_app.service.errors import ErrorBody
@@ -28,6 +29,13 @@ _ERRORS: dict[int | str, str] = {
 @dataclass(frozen=True)
 class Answer(Recommendation):
     """The advice for one place and time. Where there is none, `routes` is empty and `warnings` says why."""
+
+    address: Place | None = None
+
+
+@dataclass(frozen=True)
+class CruiseAnswer(Cruise):
+    """The cruise for one place and time. Where there is none, `routes` is empty and `warnings` says why."""
 
     address: Place | None = None
 

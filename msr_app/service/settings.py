@@ -17,13 +17,15 @@ class ServiceSettings:
     max_budget_s: float = 5.0
     """The most time that a request may search, and its budget where it names none."""
     max_stops: int = 12
+    """On one route."""
     max_cabs: int = 200
     """At one location."""
     max_batch: int = 1000
     """The most routes of a request: locations, times cabs, times lengths with `each_length`."""
     max_time_slots: int = 4
-    """The most time slots in a batch whose cost is time, since each needs its own fastest ways."""
+    """The most time slots in a batch that has a cost in time or an area to avoid: each needs its own paths."""
     max_body_bytes: int = 1 << 20
+    """The largest body of a request."""
     threads: int = 8
     """How many searches run at once."""
     max_waiting: int = 256

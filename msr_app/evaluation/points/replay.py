@@ -4,13 +4,14 @@ import heapq
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
 from msr_app.model.city import City, edge_seconds
-from msr_app.recommendation.fleet import Fleet, FleetSettings
+from msr_app.recommendation.fleet import Cab, Dispatcher, FleetSettings
 from msr_app.recommendation.problems import HourlyQuery
 from msr_app.recommendation.query import Query
 from msr_core.arrays import Floats, Ints
@@ -62,7 +63,12 @@ class Replay:
     def __init__(
         self, legs: PointLegs, query: Query, shift: Shift, patience_s: float, settings: FleetSettings | None
     ) -> None:
-        self._legs, self._shift, self._patience_s, self._fleet = legs, shift, patience_s, Fleet(settings)
+        self._legs, self._shift, self._patience_s, self._fleet = (
+            legs,
+            shift,
+            patience_s,
+            Dispatcher(settings or FleetSettings()),
+        )
         self._asked = [HourlyQuery(legs.city, query, hour, in_fleet=True) for hour in shift.week_hours]
         self._waiting: list[list[tuple[float, int]]] = [[] for _ in legs.metres]
         for passenger, (point, time_s) in enumerate(
@@ -98,13 +104,14 @@ class Replay:
         """The stops that the fleet's strategy gives a cab, each with its leg in metres and seconds."""
         asked = self._asked[int((now_s - self._shift.begin_s) // 3600)]
         legs, city, week_hour = self._legs, asked.city, asked.week_hour
+        cab = Cab(None, (0.0, 0.0), datetime.fromtimestamp(now_s, UTC))
         if isinstance(place, int):
-            stops = asked.dispatch(self._fleet, legs.metres[place], now_s)[0].solution.stops
+            stops = asked.dispatch(self._fleet, legs.metres[place], cab)[0].solution.stops
             stops, route = (place, *stops), []
         else:
             spots = city.snapper.departures(place)
             start = city.shortest.costs_from(spots)[0]
-            stops = asked.dispatch(self._fleet, start, now_s)[0].solution.stops
+            stops = asked.dispatch(self._fleet, start, cab)[0].solution.stops
             path = city.shortest.path_from(spots.edge[0].tolist(), spots.fraction[0].tolist(), stops[0])
             route = [
                 (stops[0], start[stops[0]], path.total(edge_seconds(city, week_hour)) if path else np.inf)

@@ -1,12 +1,7 @@
 """Links that open a route's stops in a phone's navigation app."""
 
-import math
-
 from msr_app.cruising.results import AnyAdvice, AnyRoute, CruiseRoute
-
-_DIRECTIONS = "https://www.google.com/maps/dir/?api=1&travelmode=driving&dir_action=navigate"
-# A Google Maps URL takes nine waypoints and a destination.
-_STOPS_PER_LINK = 10
+from msr_app.recommendation.navigation import links_through
 
 
 def navigation_links(recommendation: AnyAdvice, route: AnyRoute) -> list[str]:
@@ -21,15 +16,7 @@ def navigation_links(recommendation: AnyAdvice, route: AnyRoute) -> list[str]:
     Returns:
         One link, or for more than ten stops several, each starting where the last ended.
     """
-    if isinstance(route, CruiseRoute):
-        corners = [*((step.lat, step.lon) for step in route.steps[1:]), route.walk.end]
-        stops = corners[: math.ceil(len(route.main_steps) / _STOPS_PER_LINK) * _STOPS_PER_LINK]
-    else:
-        stops = [(stop.lat, stop.lon) for stop in route.stops]
-    places = [f"{lat:.5f}%2C{lon:.5f}" for lat, lon in [(recommendation.lat, recommendation.lon), *stops]]
-    links = []
-    for first in range(0, len(stops), _STOPS_PER_LINK):
-        origin, *between, destination = places[first : first + _STOPS_PER_LINK + 1]
-        waypoints = f"&waypoints={'%7C'.join(between)}" if between else ""
-        links.append(f"{_DIRECTIONS}&origin={origin}{waypoints}&destination={destination}")
-    return links
+    stops = (
+        route.waypoints if isinstance(route, CruiseRoute) else [(stop.lat, stop.lon) for stop in route.stops]
+    )
+    return list(links_through((recommendation.lat, recommendation.lon), stops))

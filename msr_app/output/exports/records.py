@@ -79,9 +79,7 @@ def route_record(number: int, route: AnyRoute, advice: AnyAdvice) -> Record:
     fields = {name: value for name, value in vars(route).items() if not isinstance(value, tuple)}
     return {
         "route": number,
-        **fields,
-        "length_m": route.length_m,
-        "duration_s": route.duration_s,
+        **{name: value for name, value in fields.items() if name not in ("line", "kept")},
         "navigation": " ".join(navigation_links(advice, route)),
     }
 

@@ -165,6 +165,7 @@ def test_the_text_shows_the_main_steps_and_the_json_all(msr, town, town_file):
     assert printed == advice.to_dict()
     assert list(printed) == list(town.recommend(START, TIME).to_dict())
     assert set(printed["routes"][0]) == {
+        *("kept", "navigation", "line"),
         "cost",
         "unit",
         "pickup_probability",

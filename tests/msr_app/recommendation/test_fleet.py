@@ -1,8 +1,13 @@
 from dataclasses import replace
+from datetime import datetime, timedelta
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import msr_app
+from msr_app.recommendation.claims import ClaimTable
 from sample_data.paths import START, TIME
 
 
@@ -60,3 +65,84 @@ def test_cabs_combine_with_every_other_option(town, strategy):
     assert [(route.cab, len(route.stops), route.stops[-1].id) for route in routes] == [
         (cab, stops, 3) for cab in (1, 2) for stops in (2, 3)
     ]
+
+
+BOTH = pytest.mark.parametrize("kind", ["recommend", "cruise"])
+EVENING = datetime.fromisoformat(TIME)
+
+
+def way(route):
+    return ids(route) if hasattr(route, "stops") else tuple(route.walk.path.edges)
+
+
+@BOTH
+def test_times_that_fall_coordinate_as_well_as_times_that_rise(town, kind):
+    def ways(step):
+        fleet, times = msr_app.Fleet(), (EVENING + timedelta(seconds=step * cab) for cab in range(20))
+        return [way(getattr(town, kind)(START, time, fleet=fleet).routes[0]) for time in times]
+
+    assert len(set(ways(-1))) >= len(set(ways(1))) - 1 > 5
+
+
+@BOTH
+def test_a_cab_that_polls_counts_once_and_keeps_its_route(town, kind):
+    fleet, ask = msr_app.Fleet(), getattr(town, kind)
+    polls = [
+        ask(START, EVENING + timedelta(seconds=10 * n), cab_id=7, fleet=fleet).routes[0] for n in range(18)
+    ]
+    assert set(map(way, polls)) == {way(ask(START, TIME).routes[0])}
+    (claim,) = fleet.claims()
+    assert (claim.cab_id, claim.fares) == ("7", pytest.approx(polls[0].pickup_probability, abs=0.01))
+    assert (fleet.release(7), fleet.release(7), fleet.claims()) == (True, False, [])
+    assert ask(START, TIME, fleet=fleet).routes[0].cost == pytest.approx(polls[0].cost)
+
+
+@BOTH
+@pytest.mark.parametrize(("switch_gain", "kept"), [(0.9, True), (1e-9, False)])
+def test_a_cab_leaves_its_route_only_for_a_clearly_better_one(town, kind, switch_gain, kept):
+    fleet, ask = msr_app.Fleet(msr_app.FleetSettings(switch_gain=switch_gain)), getattr(town, kind)
+    first = ask(START, TIME, cab_id="a", fleet=fleet).routes[0]
+    ask(START, TIME, cabs=40, fleet=fleet)
+    again = ask(START, TIME, cab_id="a", fleet=fleet)
+    assert (way(again.routes[0]) == way(first), again.routes[0].kept) == (kept, kept)
+    assert "ran out" not in " ".join(again.warnings)
+
+
+@BOTH
+def test_a_cab_that_drives_its_route_is_given_the_rest_of_it(town, kind):
+    fleet, ask = msr_app.Fleet(msr_app.FleetSettings(switch_gain=0.9)), getattr(town, kind)
+    advice = ask(START, TIME, cab_id="a", fleet=fleet)
+    first, (here, ahead) = advice.routes[0], np.array(town.legs(advice, advice.routes[0])[1].line[:2])
+    heading = np.degrees(np.arctan2((ahead - here)[1] * np.cos(np.radians(here[0])), (ahead - here)[0]))
+    later = ask((here + ahead) / 2, EVENING + timedelta(minutes=2), heading=heading, cab_id="a", fleet=fleet)
+    passed = 1 if kind == "recommend" else first.walk.step_starts[1]
+    assert way(later.routes[0])[: len(way(first)) - passed] == way(first)[passed:]
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 60), st.integers(0, 4), st.booleans()), max_size=40),
+    st.sampled_from([0, 1]),
+)
+def test_the_totals_of_claims_are_those_of_the_live_ones(steps, step_s):
+    table, live = ClaimTable(20_000, step_s), {}
+    for time_s, place, removing in steps:
+        if removing and live:
+            table.remove(min(live))
+            del live[min(live)]
+        else:
+            live[table.add(time_s, np.full(300, time_s + 20), place, np.full(300, 0.01))] = time_s, place
+        for asked in (10, 30, time_s):
+            expected = np.bincount(
+                [at for since, at in live.values() if since <= asked < since + 20], minlength=5
+            )
+            assert table.totals(asked, 5) == pytest.approx(3 * expected)
+
+
+def test_a_fleet_s_memory_is_bounded(town):
+    fleet = msr_app.Fleet(msr_app.FleetSettings(max_cabs=3))
+    town.cruise_many([START] * 5, TIME, cab_ids=list("abcde"), fleet=fleet)
+    assert [claim.cab_id for claim in fleet.claims()] == list("cde")
+    table = ClaimTable(100)
+    for _ in range(1000):
+        table.add(0, np.ones(10), 0, np.ones(10))
+    assert 100 <= table.totals(0, 1)[0] <= 1200

@@ -128,8 +128,8 @@ def test_a_bad_url_gets_a_4xx_that_names_the_cause(client, url, status, cause):
         ({"at": [1, 2, 3]}, 422, "at cannot be [1, 2, 3]"),
         ({"at": AT, "limit": True}, 422, "limit cannot be True"),
         ({"batch": []}, 422, "at least 1"),
-        ({"batch": [ROW, {"lat": 1}]}, 422, "batch[1].lon"),
-        ({"batch": [ROW, ROW | {"time": "noon"}]}, 422, "batch[1].time"),
+        ({"batch": [{"lat": 1}]}, 422, "batch[0].lon"),
+        ({"batch": [ROW | {"time": "noon"}]}, 422, "batch[0].time"),
         ({"batch": [ROW] * 1001}, 422, "at most 1,000 routes"),
         (
             {"batch": [ROW | {"time": f"2025-06-18T0{n}:00"} for n in range(5)], "cost": "time"},
@@ -207,7 +207,7 @@ def test_openapi_lists_every_option_and_its_example_works(client):
     answer = client.get(
         "/recommend", params={each["name"]: each["example"] for each in parameters if "example" in each}
     )
-    assert set(answer.json()) == set(document["components"]["schemas"]["Answer"]["required"])
+    assert {*answer.json(), "address"} == set(document["components"]["schemas"]["Answer"]["properties"])
     assert set(re.findall(r'"\$ref": "#/(?:components/schemas/)?(.*?)"', json.dumps(document))) <= set(
         document["components"]["schemas"]
     )
@@ -238,6 +238,7 @@ model.recommend({START}, stops="8-12", limit="5h", cost="time", to=1, each_lengt
 model.recommend({START}, cabs=3, strategy="round-robin", ties=True)
 model.recommend_many([{START}] * 300, stops=3)
 model.recommend_many([{START}] * 300)
+model.cruise({START}, cabs=3, cost="time", heading=0, avoid="Market Road")
 """
     subprocess.run([sys.executable, "-c", script], check=True)
 
