@@ -255,30 +255,3 @@ def branch(
                 rules.matrix[point],
                 ANY,
             )
-
-
-@kernel
-def undercut(
-    rules: Rules,
-    bound: Bound,
-    tree: SearchTree,
-    start: Floats,
-    sources: NDArray[np.int32],
-    legs: Floats,
-    ceilings: Floats,
-    routes: NDArray[np.int32],
-) -> None:
-    """For each source at its distance, write the best route into `routes` if it is below the ceiling.
-
-    `tree` must keep one route. With that place taken, only cheaper routes are looked for.
-    """
-    status = tree.status[0]
-    for query in range(len(sources)):
-        start[sources[query]], status["best"], status["ties"] = legs[query], ceilings[query], 1
-        tree.costs[0] = ceilings[query]
-        # Literal arguments would have `branch` compiled a second time.
-        source, restart, steps = np.int64(sources[query]), np.bool_(True), np.int64(1 << 62)
-        branch(rules, bound, bound, tree, start, source, restart, steps)  # type: ignore[arg-type]
-        if tree.costs[0] < ceilings[query]:
-            for place in range(rules.max_stops):
-                routes[query, place] = tree.routes[0, place]
