@@ -20,7 +20,7 @@ LIMIT_M, STOPS, PROBABILITIES = 10_000.0, 5, (0.005, 0.4)
 
 def workloads(model_file: str | None) -> Iterator[tuple[str, list[Rules]]]:
     """Synthetic problems, and a Wednesday of the model if there is one."""
-    for points, count in ((200, 12), (2000, 2)):
+    for points, count in ((200, 12), (2000, 1)):
         each = [
             synthetic(points, limit=LIMIT_M, probabilities=PROBABILITIES, cabs=1, seed=seed)
             for seed in range(count)

@@ -26,7 +26,7 @@ LONGEST_IN_TABLES = 5
 """The paper's tables of search times end at this length."""
 
 # A batch takes about this long: long enough to time.
-_BATCH_S = 0.001
+_BATCH_S = 0.02
 _LONG_S = 0.1
 
 

@@ -19,6 +19,8 @@ Routes = NDArray[np.int32]
 
 # Finer bins leave fewer sources to work out exactly, but take longer to tabulate.
 _BINS = 128
+# For so few, scanning every candidate is quicker than tabulating.
+_FEW_STARTS = 512
 # So many distances, with their temporaries, stay in the processor's cache.
 _DISTANCES_PER_BLOCK = 50_000
 
@@ -99,7 +101,7 @@ class Candidates:
     def best_many(self, starts: Floats, limit: float) -> tuple[Floats, Routes]:
         """RouteOnline: the cost and the stops of a best route for each row of `starts`."""
         starts, base = table(starts, "starts", self.points), self.base_costs(limit)
-        if len(starts) <= _BINS:
+        if len(starts) <= _FEW_STARTS:
             rows = np.array([self._scan(start, base, limit)[0] for start in starts], np.intp)
         else:
             sources, firsts, _ = self._by_source

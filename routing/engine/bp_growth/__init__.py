@@ -1,1 +1,1 @@
-"""The paper's backward path growth, with its two kinds of pruning."""
+"""The paper's backward path growth: exhaustive for one problem, and with batch pruning at every layer for a build."""

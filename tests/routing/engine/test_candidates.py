@@ -24,8 +24,9 @@ def city(make):
     return problem, offline(problem)
 
 
-@pytest.mark.parametrize("cabs", [3, 200])
-def test_no_answer_passes_the_limit_when_a_point_is_within_it(make, cabs):
+@pytest.mark.parametrize("few", [512, 0])
+def test_no_answer_passes_the_limit_when_a_point_is_within_it(make, monkeypatch, few):
+    monkeypatch.setattr("routing.engine.candidates._FEW_STARTS", few)
     rng = np.random.default_rng(0)
     for seed in range(150):
         problem = make.awkward(seed)
@@ -34,7 +35,7 @@ def test_no_answer_passes_the_limit_when_a_point_is_within_it(make, cabs):
                 problem, probabilities=problem.probabilities * rng.integers(2, size=len(problem.start))
             )
         limit, candidates = problem.limit * rng.choice([1, 0.5]), offline(problem)
-        starts = rng.choice([0, 0.5, 0.9, 1, 1.5, 1e27], (cabs, len(problem.start))) * limit
+        starts = rng.choice([0, 0.5, 0.9, 1, 1.5, 1e27], (40, len(problem.start))) * limit
         for start, row in zip(starts, candidates.best_many(starts, limit)[1], strict=True):
             stops = row[row >= 0]
             length = start[stops[0]] + problem.matrix[stops[:-1], stops[1:]].sum()
@@ -60,7 +61,7 @@ def test_a_batch_may_be_empty(city):
 
 def test_a_point_that_is_no_source_is_passed_over(make):
     problem = make.town(2, 8, min_stops=3, max_stops=3, destination=2)
-    candidates, starts = grow(problem.rules())[3], np.tile(problem.matrix, (20, 1))
+    candidates, starts = grow(problem.rules())[3], np.tile(problem.matrix, (80, 1))
     expected = Searcher(problem.rules()._replace(limit=9000.0)).best_many(starts)
     assert candidates.best_many(starts, 9000)[0] == pytest.approx([each.cost for each in expected])
 
