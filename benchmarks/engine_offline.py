@@ -27,7 +27,7 @@ def workloads(model_file: str | None) -> Iterator[tuple[str, list[Rules]]]:
         ]
         yield "Synthetic", [workload.rules for workload in each]
     if model_file:
-        model = msr_app.Model.load(model_file)
+        model = msr_app.load_model(model_file)
         times = [f"2008-06-04T{hour:02}:00" for hour in range(24)]
         point = model.points(times[0])[0]
         yield "The model", [model.problem((point.lat, point.lon), each).rules() for each in times]

@@ -202,7 +202,8 @@ class Searcher:
         self, bounds: Bounds | None, start: Floats, clock: Clock, head: Stops, ceiling: float = math.inf
     ) -> Found:
         """The best routes up to the ceiling. `head` is their source, if any, or without `bounds` their first stops."""
-        rules, source, known = self.rules, head[0] if head else ANY, ()
+        rules, source = self.rules, head[0] if head else ANY
+        known: Stops = ()
         if not (bounds and clock.allows(first_pairs(rules))):
             cost, stops = complete(rules, start, head)
             return Found(cost, [stops] if cost < math.inf else [], min(float(start.min()), rules.limit))

@@ -89,6 +89,14 @@ def test_a_spent_budget_gives_a_route_a_bound_and_a_warning(solve):
     assert sorted(answer["stops"]) == list(range(60))
 
 
+def test_a_spent_budget_still_gives_every_length_and_cab_a_route(solve):
+    outcome = solve(scattered(150), "--budget", "0.01s", "--each-length", "--cabs", "2")
+    lengths = json.loads(outcome.out)["lengths"]
+    assert outcome.status == 0 and "Raise --budget" in outcome.err
+    counts = [[len(set(cab["stops"])) for cab in each["cabs"]] for each in lengths]
+    assert counts == [[stops, stops] for stops in range(1, 151)]
+
+
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
@@ -101,6 +109,7 @@ def test_a_spent_budget_gives_a_route_a_bound_and_a_warning(solve):
         (EXAMPLE | {"start": [2, float("nan"), 9]}, (), "start[1] is nan"),
         ([EXAMPLE, EXAMPLE | {"min_stops": 3}], (), "Problem 2 of 2: min_stops (3) is above"),
         (scattered(60), ("--method", "growth"), "GB"),
+        (scattered(60), ("--each-length", "--cabs", "10000"), "--each-length with --cabs 10000 would print"),
         (EXAMPLE, ("--budget", "soon"), "--budget"),
         (EXAMPLE, ("--cabs", "0"), "--cabs"),
         (EXAMPLE, ("--method", "quick"), "--method"),

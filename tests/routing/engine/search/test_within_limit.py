@@ -98,11 +98,11 @@ def test_other_probabilities_get_their_own_optimum_from_a_borrowed_table(cases, 
 
 def test_a_cheaper_but_longer_order_does_not_prune_the_one_that_fits():
     # The order 0, 1, 2 finds passengers sooner than 1, 0, 2, but is too long to take the best way on, by 3.
-    matrix = np.full((6, 6), 100.0)
-    legs = {(0, 1): 4, (1, 2): 4, (1, 0): 1, (0, 2): 1, (2, 3): 1, (2, 4): 1, (4, 5): 1, (3, 5): 1}
-    for (one, other), leg in (legs | {(2, 3): 6}).items():
+    matrix = np.full((6, 6), 1000.0)
+    legs = {(0, 1): 4, (1, 2): 4, (1, 0): 1, (0, 2): 1, (2, 3): 6, (3, 5): 90, (2, 4): 1, (4, 5): 1}
+    for (one, other), leg in legs.items():
         matrix[one, other] = leg
-    problem = Problem([0.1, 0, 0, 0.9, 0, 0], matrix, [0, 1, 100, 100, 100, 100], 14.5, 5, 5, 5)
+    problem = Problem([0.9, 0, 0, 0.9, 0, 0], matrix, [0, 1, 1000, 1000, 1000, 1000], 100, 5, 5, 5)
     solution = limited(problem).best(problem.start)
     assert solution.stops == (1, 0, 2, 3, 5)
 
@@ -125,8 +125,13 @@ def test_among_many_points_the_route_fits_where_the_papers_does_not(make, rules)
     assert solution.optimal and solution.cost == pytest.approx(route_cost(problem, solution.stops))
 
 
-def test_that_too_many_stops_cannot_fit_is_proved_without_a_search(make):
+def test_that_too_many_stops_cannot_fit_is_proved_without_a_search(make, monkeypatch):
     problem = make.town(0, 200, probabilities=(0.5, 0.9), limit=3000, min_stops=120, max_stops=120)
-    assert limited(problem).best(problem.start).cost == pytest.approx(
-        Searcher(problem.rules()).best(problem.start).cost
-    )
+    papers, searched = Searcher(problem.rules()).best(problem.start), []
+
+    def noted(rules, *arguments, **options):
+        searched.append(rules.within_limit)
+        return driver.search(rules, *arguments, **options)
+
+    monkeypatch.setattr("routing.engine.search.searcher.search", noted)
+    assert limited(problem).best(problem.start) == papers and searched == [False]
