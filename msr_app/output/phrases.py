@@ -1,7 +1,7 @@
 """The sentences about a route that the terminal, the map and the exports share."""
 
 from msr_app.cruising.results import AnyAdvice, AnyRoute, CruiseRoute, Step
-from msr_app.recommendation.results import Leg, Route
+from msr_app.recommendation.results import Choice, Leg, Route
 from msr_app.units import format_cost, format_metres, format_seconds
 
 ROADS_CREDIT = "© OpenStreetMap contributors"
@@ -29,6 +29,12 @@ def notable_streets(leg: Leg) -> list[str]:
 def step_words(step: Step) -> str:
     """Such as "Left on Geary Street, 400 m"."""
     return f"{step.instruction}, {format_metres(step.length_m)}"
+
+
+def choice_words(choice: Choice) -> str:
+    """What a driver can do in place of a poor route."""
+    action = "Join the queue at" if choice.kind == "queue" else "Drive to the fares around"
+    return f"{action} {choice.name} (#{choice.id})"
 
 
 def start_prefix(row: int, advice: AnyAdvice, starts: int) -> str:

@@ -54,7 +54,7 @@ def render_map(model: City, advice: Advice = (), *, time: Time = None, streets: 
 
 
 def live_map(model: City) -> str:
-    """The service's page, which asks the service for the hour, and for the route from each click."""
+    """The service's page, which asks the service for the hour, and for the route from a click or an address."""
     view = {"live": True, "hour": 0, "advice": route_layers(model, ())}
     return _page(model, "Route for an empty cab", view, model.block_rates)
 
@@ -62,7 +62,8 @@ def live_map(model: City) -> str:
 def _page(model: City, title: str, view: dict[str, Any], rates: BlockRates | None) -> str:
     data = {"streets": street_lines(model.network), "points": point_layers(model), **view}
     data["rates"] = None if rates is None else rate_layer(model, rates)
-    scripts = [_leaflet("leaflet.js"), "\n".join(map(_asset, _SCRIPTS))]
+    own = [*_SCRIPTS, "live.js"] if view.get("live") else _SCRIPTS
+    scripts = [_leaflet("leaflet.js"), "\n".join(map(_asset, own))]
     return (
         Environment(autoescape=True)
         .from_string(_asset("page.html"))

@@ -8,7 +8,7 @@ from msr_app.model.city import City
 from msr_app.output.escaping import printable
 from msr_app.output.phrases import chance, chance_label
 from msr_app.recommendation.warnings import ESTIMATED, slot_cautions
-from msr_core.slots import SLOT_OF_WEEK_HOUR, week_hour_name
+from msr_core.slots import SLOT_OF_WEEK_HOUR, slot_name, week_hour_name
 
 # As many as the page has colours.
 _CLASSES = 5
@@ -29,12 +29,20 @@ def point_layers(model: City) -> dict[str, Any]:
         "radius": table.discs.radius_m,
         "names": [printable(name) for name in model.names],
         "places": np.column_stack([table.discs.lat, table.discs.lon]).round(6).tolist(),
+        "slots": [
+            {"name": slot_name(slot), "passes": passes, "hails": hails}
+            for slot, (passes, hails) in enumerate(
+                np.rint(np.stack([table.passes, table.hails], 1)).astype(int).tolist()
+            )
+        ],
         "hours": [
             {
                 "name": week_hour_name(hour),
                 "notes": [*slot_cautions(model, slot), *([ESTIMATED] if estimated else [])],
                 "chances": table.probability[hour].round(4).tolist(),
                 "words": [chance(each) for each in table.probability[hour].tolist()],
+                "slot": slot,
+                "bounds": np.rint(100 * np.array(table.interval(hour))).astype(int).tolist(),
                 "perHour": (3600 * table.arrivals_per_s[hour]).round(1).tolist(),
                 "fallbacks": [table.fallback(slot, point) or 0 for point in range(len(table))],
             }

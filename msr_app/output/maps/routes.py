@@ -10,6 +10,7 @@ from msr_app.output.exports.navigation import navigation_links
 from msr_app.output.exports.records import all_legs, line_of, routes_of
 from msr_app.output.phrases import (
     chance,
+    choice_words,
     notable_streets,
     route_faults,
     route_marks,
@@ -17,7 +18,7 @@ from msr_app.output.phrases import (
     route_totals,
     start_prefix,
 )
-from msr_app.recommendation.results import Leg, Route
+from msr_app.recommendation.results import Choice, Leg, Route
 from msr_app.units import format_metres, format_seconds
 from msr_core.slots import week_hour_of
 
@@ -45,6 +46,7 @@ def route_layers(model: City, advice: Sequence[AnyAdvice]) -> dict[str, Any]:
             "hour": week_hour_of(each.time),
             "cruise": isinstance(each, Cruise),
             "warnings": [printable(warning) for warning in each.warnings],
+            "choices": [_choice(choice) for choice in each.choices],
         }
         entries += [
             start | _route(route, each, way, prefix) for route, way in zip(routes_of(each), legs, strict=True)
@@ -53,6 +55,15 @@ def route_layers(model: City, advice: Sequence[AnyAdvice]) -> dict[str, Any]:
             | {"title": f"{prefix}No route", "line": [], "stops": [], "totals": [], "faults": [], "links": []}
         ]
     return {"routes": entries[:_MOST_DRAWN], "notes": drawing_cautions(advice)}
+
+
+def _choice(choice: Choice) -> dict[str, Any]:
+    return {
+        "name": printable(choice_words(choice)),
+        "place": [choice.lat, choice.lon],
+        "drive": f"{format_metres(choice.drive_m)}, {format_seconds(choice.drive_s)}",
+        "time": format_seconds(choice.expected_s),
+    }
 
 
 def _route(route: AnyRoute, advice: AnyAdvice, legs: Sequence[Leg], prefix: str) -> dict[str, Any]:

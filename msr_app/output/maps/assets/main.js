@@ -1,11 +1,12 @@
-// Join the layers to the controls and, on the service's page, to the service.
+// Join the layers to the controls.
 
 // The first view leaves out points that lie this many interquartile ranges out, such as a far airport.
 const OUTLYING = 2;
 
 const data = JSON.parse(byId("data").textContent);
 const hours = data.points.hours;
-const state = { hour: data.hour, advice: data.advice, chosen: 0, clicked: null, asked: 0 };
+const state = { hour: data.hour, advice: data.advice, chosen: 0, byStreet: data.byStreet };
+let onHourChosen = () => {};
 const map = L.map("map", { attributionControl: false, zoomSnap: 0.25, minZoom: 8, maxZoom: 18 });
 
 function frame(places) {
@@ -38,13 +39,14 @@ const writeNames = streetNamer(map, streets, marked, () => routes.chosen?.line ?
 function showHour(hour) {
   const route = state.advice.routes[state.chosen];
   byId("hour").value = state.hour = hour;
-  const byStreet = data.byStreet || route?.cruise;
+  const byStreet = route ? route.cruise : state.byStreet;
   points.show(byStreet ? null : hours[hour]);
   rates?.show(byStreet ? hour : null);
   writeLikeliest(points);
+  const marks = byStreet ? "colours" : "points";
   const stale = route && route.hour !== hour && !data.live;
   writeNotes([
-    ...(stale ? [`The route is for ${hours[route.hour].name}. Only the ${byStreet ? "colours" : "points"} follow the hour.`] : []),
+    ...(stale ? [`The route is for ${hours[route.hour].name}. Only the ${marks} follow the hour.`] : []),
     ...(route?.warnings ?? []),
     ...(byStreet ? [] : hours[hour].notes),
     ...state.advice.notes,
@@ -55,7 +57,7 @@ function choose(index) {
   const route = state.advice.routes[index];
   byId("choice").value = state.chosen = index;
   routes.show(state.advice.routes, index);
-  if (route) writeRoute(route, hours[route.hour], (stop) => routes.visit(stop));
+  if (route) writeRoute(route, hours[route.hour], routes);
   showHour(route?.hour ?? state.hour);
   writeNames();
 }
@@ -66,25 +68,9 @@ function showAdvice(advice) {
   choose(0);
 }
 
-// The page's own query, such as ?cost=time&stops=3, goes along as the options.
-async function askService(changes) {
-  const query = new URLSearchParams({ ...Object.fromEntries(new URLSearchParams(location.search)), ...changes });
-  const turn = ++state.asked;
-  const answer = await fetch(`map/route?${query}`)
-    .then((response) => response.json())
-    .catch(() => ({ detail: "The service did not answer. Check that msr serve is still running." }));
-  if (turn !== state.asked) return;
-  state.hour = answer.week_hour ?? state.hour;
-  showAdvice(answer.advice ?? { routes: [], notes: [] });
-  if (answer.detail) writeMessage("fault", answer.detail);
-  else if (!answer.advice) writeMessage("total", "Click the map to see the route from there.");
-  const places = placesOf(state.advice.routes);
-  if (places.length && !map.getBounds().contains(L.latLngBounds(places))) frame(places);
-}
-
 function changeHour(hour) {
   showHour(hour);
-  if (state.clicked) askService({ at: state.clicked, week_hour: hour });
+  onHourChosen(hour);
 }
 
 const hourBy = (step) => (state.hour + step + hours.length) % hours.length;
@@ -100,15 +86,3 @@ byId("choice").addEventListener("change", (event) => {
 showAdvice(state.advice);
 showHour(data.hour);
 if (data.byStreet && !state.advice.routes.length) writeMessage("", STREETS_NOTE);
-
-if (data.live) {
-  const routeFrom = ({ latlng }) => {
-    state.clicked = `${latlng.lat.toFixed(6)},${latlng.lng.toFixed(6)}`;
-    askService({ at: state.clicked, week_hour: state.hour });
-  };
-  byId("map").classList.add("live");
-  map.on("click", routeFrom);
-  for (const marker of points.markers) marker.on("click", routeFrom);
-  state.clicked = new URLSearchParams(location.search).get("at");
-  askService({});
-}

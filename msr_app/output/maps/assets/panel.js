@@ -26,13 +26,18 @@ function writeChoices(routes) {
   byId("choice").hidden = routes.length < 2;
 }
 
-function writeRoute(route, hour, onVisit) {
+function writeRoute(route, hour, drawn) {
   const stops = route.stops.map((stop, index) => {
     const way = element("span", "quiet", stop.via ? `${stop.leg}, via ${stop.via}` : stop.leg);
     const about = [element("span", "total", stop.name), way, fallbackNote(stop.fallback)];
     const badge = element("span", index < route.main ? "number" : "number later", `${index + 1}`);
-    return listRow(badge, about, stop.chance, () => onVisit(index));
+    return listRow(badge, about, stop.chance, () => drawn.visit(index));
   });
+  const choices = route.choices.map((choice) => {
+    const about = [element("span", "total", choice.name), element("span", "quiet", choice.drive)];
+    return listRow(null, about, choice.time, () => drawn.visitChoice(choice));
+  });
+  const instead = [element("h2", "", "Or instead, with a fare in about"), element("ol", "choices", ...choices)];
   const links = route.links.map((href, index) => {
     const part = route.links.length > 1 ? `, part ${index + 1}` : "";
     const link = element("a", "navigate", `Navigate with Google Maps${part}`);
@@ -42,6 +47,7 @@ function writeRoute(route, hour, onVisit) {
     ...paragraphs("fault", route.stops.length ? route.faults : ["No route from here."]),
     element("p", "quiet", `${route.from}, `, element("span", "whole", hour.name)),
     ...paragraphs("", route.totals),
+    ...(choices.length ? instead : []),
     ...links.slice(0, 1),
     element("ol", "", ...stops),
     ...links.slice(1),

@@ -64,13 +64,16 @@ class Points {
   }
 
   describe(id) {
-    const { name, words, perHour, fallbacks } = this.hour;
+    const { name, words, bounds, perHour, fallbacks } = this.hour;
+    const slot = this.data.slots[this.hour.slot];
+    const about = this.data.estimated ? "about " : "";
     return element(
       "div",
       "",
       element("b", "", `${this.data.names[id]} (#${id})`),
-      element("div", "", `${this.data.label} at one pass: ${words[id]}`),
-      element("div", "quiet", `${perHour[id]} fares an hour, ${name}`),
+      element("div", "", `${this.data.label} at one pass: ${words[id]} (${bounds[0][id]}–${bounds[1][id]}%)`),
+      element("div", "quiet", `${slot.hails[id]} fares in ${about}${slot.passes[id]} passes, ${slot.name}`),
+      element("div", "quiet", `${perHour[id]} pick-ups an hour, ${name}`),
       fallbackNote(fallbacks[id]),
     );
   }

@@ -85,6 +85,11 @@ class Routes {
     this.map.setView(marker.getLatLng(), Math.max(this.map.getZoom(), 16), { animate: false });
     marker.openPopup();
   }
+
+  visitChoice({ name, place }) {
+    this.map.fitBounds([this.chosen.start, place], { padding: [60, 90], maxZoom: 16, animate: false });
+    this.map.openPopup(element("b", "", name), place);
+  }
 }
 
 function keepRight(pixels) {
