@@ -181,11 +181,11 @@ def search_beam(
                 if penalty[turn] == np.inf or states[state, RATE] < 0:
                     continue
                 edge, new = edge_of[state], kept[np.uint32(block_of[state])]
-                word, bit = np.uint32(edge >> 6) % FILTER_WORDS, 1 << (edge & 63)
-                if filters[walk, word] & bit:
+                cell, bit = np.uint32(edge >> 6) % FILTER_WORDS, 1 << (edge & 63)
+                if filters[walk, cell] & bit:
                     new *= _unearned(trail, entry, edge, shares)
                 _copy(walks, filters, walk, end)
-                filters[end, word] |= bit
+                filters[end, cell] |= bit
                 charge = round_penalty if round_from[turn] == came_by else penalty[turn]
                 walks[end, EXPECTED] += max(walks[end, EMPTY], least_turning) * charge
                 walks[end, EARNED] += states[state, PROMISED] * new

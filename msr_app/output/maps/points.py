@@ -42,7 +42,7 @@ def point_layers(model: City) -> dict[str, Any]:
                 "chances": table.probability[hour].round(4).tolist(),
                 "words": [chance(each) for each in table.probability[hour].tolist()],
                 "slot": slot,
-                "bounds": np.rint(100 * np.array(table.interval(hour))).astype(int).tolist(),
+                "bounds": (100 * np.array(table.interval(hour))).round(1).tolist(),
                 "perHour": (3600 * table.arrivals_per_s[hour]).round(1).tolist(),
                 "fallbacks": [table.fallback(slot, point) or 0 for point in range(len(table))],
             }

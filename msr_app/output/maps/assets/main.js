@@ -58,6 +58,7 @@ function choose(index) {
   byId("choice").value = state.chosen = index;
   routes.show(state.advice.routes, index);
   if (route) writeRoute(route, hours[route.hour], routes);
+  writeInstead(route?.choices ?? [], routes);
   showHour(route?.hour ?? state.hour);
   writeNames();
 }

@@ -33,11 +33,6 @@ function writeRoute(route, hour, drawn) {
     const badge = element("span", index < route.main ? "number" : "number later", `${index + 1}`);
     return listRow(badge, about, stop.chance, () => drawn.visit(index));
   });
-  const choices = route.choices.map((choice) => {
-    const about = [element("span", "total", choice.name), element("span", "quiet", choice.drive)];
-    return listRow(null, about, choice.time, () => drawn.visitChoice(choice));
-  });
-  const instead = [element("h2", "", "Or instead, with a fare in about"), element("ol", "choices", ...choices)];
   const links = route.links.map((href, index) => {
     const part = route.links.length > 1 ? `, part ${index + 1}` : "";
     const link = element("a", "navigate", `Navigate with Google Maps${part}`);
@@ -47,12 +42,20 @@ function writeRoute(route, hour, drawn) {
     ...paragraphs("fault", route.stops.length ? route.faults : ["No route from here."]),
     element("p", "quiet", `${route.from}, `, element("span", "whole", hour.name)),
     ...paragraphs("", route.totals),
-    ...(choices.length ? instead : []),
     ...links.slice(0, 1),
     element("ol", "", ...stops),
     ...links.slice(1),
     ...paragraphs("quiet", route.cruise && stops.length ? [STEPS_NOTE] : []),
   );
+}
+
+function writeInstead(choices, drawn) {
+  const rows = choices.map((choice) => {
+    const about = [element("span", "total", choice.name), element("span", "quiet", choice.drive)];
+    return listRow(null, about, choice.time, () => drawn.visitChoice(choice));
+  });
+  byId("instead").hidden = !rows.length;
+  byId("instead").lastElementChild.replaceChildren(...rows);
 }
 
 function writeMessage(className, text) {

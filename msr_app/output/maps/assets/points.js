@@ -28,8 +28,10 @@ class Points {
     return scale * Math.min(Math.max(4.6 * Math.sqrt((100 * chance) / this.data.classWidth), 3), 14);
   }
 
+  // By the low end of the interval, so that luck on a few passes does not come first.
   likeliestFirst() {
-    return [...this.markers.keys()].sort((one, other) => this.hour.chances[other] - this.hour.chances[one]);
+    const { chances, bounds: [low] } = this.hour;
+    return [...this.markers.keys()].sort((one, other) => low[other] - low[one] || chances[other] - chances[one]);
   }
 
   // An hour of null hides the points.
@@ -71,7 +73,7 @@ class Points {
       "div",
       "",
       element("b", "", `${this.data.names[id]} (#${id})`),
-      element("div", "", `${this.data.label} at one pass: ${words[id]} (${bounds[0][id]}–${bounds[1][id]}%)`),
+      element("div", "", `${this.data.label} at one pass: ${words[id]} (${bounds.map((end) => Math.round(end[id])).join("–")}%)`),
       element("div", "quiet", `${slot.hails[id]} fares in ${about}${slot.passes[id]} passes, ${slot.name}`),
       element("div", "quiet", `${perHour[id]} pick-ups an hour, ${name}`),
       fallbackNote(fallbacks[id]),

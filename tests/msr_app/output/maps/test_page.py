@@ -90,9 +90,25 @@ def test_points_are_sized_and_coloured_by_the_chance_of_the_chosen_hour(
         rising = seen[-1][np.argsort([point.probability for point in points])]
         assert (np.diff(rising, axis=0) >= 0).all()
         assert (rising[-1] > rising[0]).all()
-        best = max(points, key=lambda point: point.probability)
+        best = max(points, key=lambda point: point.probability_low)
         expect(page.locator("#best .row").first).to_have_text(f"{best.name}{best.probability:.0%}")
     assert (seen[0] != seen[1]).any()
+
+
+def test_a_points_popup_gives_its_interval_and_volume(town, show):
+    page, best = show(town, time=TIME), max(town.points(TIME), key=lambda point: point.probability_low)
+    page.locator("#best .row").first.click()
+    low, high = map(int, re.search(r"\((\d+)–(\d+)%\)", page.locator(".leaflet-popup").inner_text()).groups())
+    assert (low, high) == pytest.approx((100 * best.probability_low, 100 * best.probability_high), abs=0.6)
+    expect(page.locator(".leaflet-popup")).to_contain_text(f"{best.pickups} fares in {best.visits} passes")
+
+
+def test_a_poor_route_lists_its_choices(town, show):
+    advice = town.cruise(START, TIME, limit="100m")
+    page = show(town, advice)
+    expect(page.locator("#instead .total")).to_contain_text([choice.name for choice in advice.choices])
+    page.locator("#instead .row").first.click()
+    expect(page.locator(".leaflet-popup")).to_contain_text(advice.choices[0].name)
 
 
 def test_it_pans_and_zooms(town, show):
