@@ -1,5 +1,7 @@
 """The planner's compiled loops: the values of a noisy driver, and the beam search that they guide."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,9 +18,71 @@ DRIVEN, EMPTY, EXPECTED, EARNED = range(4)
 # The columns of the trail, which has an entry for every walk that the search has made.
 STATE, EDGE, PARENT = range(3)
 # Each walk has a Bloom filter of its edges, in so many words of 64 bits.
-FILTER_WORDS = 8
+_FILTER_WORDS = 8
 # The beam never narrows below this share of its width.
 _NARROWEST = 0.1
+
+
+class Graph(NamedTuple):
+    """A `TurnGraph`, in one type of index so that the kernels are compiled once."""
+
+    first: Ints
+    onward: Ints
+    edge: Ints
+    block: Ints
+    """By state."""
+    round_from: Ints
+    """By turn: the last edge but one after which it is turning round, or -1."""
+
+
+class Beam(NamedTuple):
+    """The `CruiseSettings` of one search, in the unit of its cost."""
+
+    limit: float
+    stride: float
+    enough: float
+    """A walk ends when it has earned this much hazard."""
+    width: int
+    per_state: int
+    regret: float
+    least_turning: float
+    round_penalty: float
+
+
+class Scratch(NamedTuple):
+    """The working arrays of one search. Rounds use the two halves of those by walk in turn."""
+
+    walks: Floats
+    filters: NDArray[np.int64]
+    entries: Ints
+    """By walk: its entry of the trail."""
+    estimates: Floats
+    """By walk: of its whole cost."""
+    keys: Floats
+    ranked: Ints
+    """With `keys`, a heap of the walks that have reached the frontier."""
+    held: Ints
+    """By state: how many walks stay on it in this round."""
+    record: NDArray[np.float32]
+    """By state: the least estimate that any walk has had there, or 0."""
+    trail: Ints
+    path: Ints
+
+    @classmethod
+    def of(cls, room: int, rounds: int, states: int) -> "Scratch":
+        """For so many rounds, each with `room` for walks."""
+        return cls(
+            walks=np.empty((2 * room, 4)),
+            filters=np.empty((2 * room, _FILTER_WORDS), np.int64),
+            entries=np.empty(2 * room, np.int32),
+            estimates=np.empty(2 * room),
+            keys=np.empty(room),
+            ranked=np.empty(room, np.int32),
+            held=np.zeros(states, np.int16),
+            record=np.zeros(states, np.float32),
+            trail=np.empty((room * rounds, 3), np.int32),
+            path=np.empty(room * rounds, np.int32),
+        )
 
 
 @subroutine
@@ -30,8 +94,7 @@ def _empty_part(hazard: float) -> float:
 
 @kernel
 def sweep_values(
-    first: Ints,
-    onward: Ints,
+    graph: Graph,
     penalty: Floats,
     order: Ints,
     states: Floats,
@@ -45,6 +108,7 @@ def sweep_values(
     Such a driver has no memory, so a perfect one would circle the best block for ever. The drive is given up
     after `horizon` on average, which stands in for the limit. `entering` is scratch, and starts at `horizon`.
     """
+    first, onward = graph.first, graph.onward
     for _ in range(sweeps):
         for state in order:
             turns = range(np.uint32(first[state]), np.uint32(first[state + 1]))
@@ -97,48 +161,28 @@ def _drive(walks: Floats, walk: int, cost: float, hazard: float, rate: float, li
 def _copy(walks: Floats, filters: NDArray[np.int64], source: int, target: int) -> None:
     for column in range(4):
         walks[np.uint32(target), column] = walks[np.uint32(source), column]
-    for word in range(FILTER_WORDS):
+    for word in range(_FILTER_WORDS):
         filters[np.uint32(target), word] = filters[np.uint32(source), word]
 
 
 @kernel
 def search_beam(
-    first: Ints,
-    onward: Ints,
-    edge_of: Ints,
-    block_of: Ints,
+    graph: Graph,
     penalty: Floats,
     states: Floats,
     kept: Floats,
     starts: Ints,
     shares: Floats,
-    limit: float,
-    stride: float,
-    enough: float,
-    width: int,
-    per_state: int,
-    regret: float,
-    least_turning: float,
-    round_from: Ints,
-    round_penalty: float,
-    walks: Floats,
-    filters: NDArray[np.int64],
-    entries: Ints,
-    estimates: Floats,
-    keys: Floats,
-    ranked: Ints,
-    held: Ints,
-    record: NDArray[np.float32],
-    trail: Ints,
-    path: Ints,
+    beam: Beam,
+    scratch: Scratch,
 ) -> int:
-    """Write the best walk's trail to `path`, last first, and return its length: 0 where there is no way on.
+    """Write the best walk's entries to `scratch.path`, last first, and return how many: 0 if there is no way on.
 
     In each round every walk is extended in all ways up to a common frontier, and the most promising stay.
-    A walk ends at the limit, or when it has earned `enough` hazard.
-    The arrays from `walks` on are scratch, and rounds use the two halves of `walks` in turn. By state, `held`
-    counts the walks that stay and `record` has the least estimate that any has had there. Both start at zero.
     """
+    first, onward, edge_of, block_of, round_from = graph
+    limit, stride, enough, width, per_state, regret, least_turning, round_penalty = beam
+    walks, filters, entries, estimates, keys, ranked, held, record, trail, path = scratch
     room = len(walks) // 2
     base = count = 0
     for start in range(len(starts)):
@@ -146,9 +190,9 @@ def search_beam(
         trail[start, STATE], trail[start, EDGE], trail[start, PARENT] = state, edge, -1
         if states[state, RATE] >= 0:
             walks[count, DRIVEN], walks[count, EMPTY], walks[count, EXPECTED] = 0.0, 1.0, 0.0
-            for word in range(FILTER_WORDS):
+            for word in range(_FILTER_WORDS):
                 filters[count, word] = 0
-            filters[count, (edge >> 6) % FILTER_WORDS] = 1 << (edge & 63)
+            filters[count, (edge >> 6) % _FILTER_WORDS] = 1 << (edge & 63)
             new = shares[start] * kept[block_of[state]]
             cost, hazard = states[state, COST] * shares[start], states[state, HAZARD] * new
             walks[count, EARNED] = states[state, PROMISED] * new
@@ -181,7 +225,7 @@ def search_beam(
                 if penalty[turn] == np.inf or states[state, RATE] < 0:
                     continue
                 edge, new = edge_of[state], kept[np.uint32(block_of[state])]
-                cell, bit = np.uint32(edge >> 6) % FILTER_WORDS, 1 << (edge & 63)
+                cell, bit = np.uint32(edge >> 6) % _FILTER_WORDS, 1 << (edge & 63)
                 if filters[walk, cell] & bit:
                     new *= _unearned(trail, entry, edge, shares)
                 _copy(walks, filters, walk, end)

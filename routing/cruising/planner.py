@@ -18,6 +18,8 @@ from routing.roads.turns import TurnGraph
 # A round has room for so many walks for each that it starts with, and for this many at least.
 _ROOM_PER_WALK = 8
 _LEAST_ROOM = 256
+# A round that runs out of room falls behind the frontier, and later ones make that up.
+_SPARE_ROUNDS = 16
 # So much of a roundabout counts as a turn, or going round and round would be a way to spare turns.
 _ROUNDABOUT_TURN_M = 60.0
 
@@ -46,11 +48,6 @@ class CruisePlanner:
         self.network, self.blocks = network, blocks
         self.settings = settings or CruiseSettings()
         self.manoeuvres = Manoeuvres(network, blocks)
-        # One type of index, so that the kernels are compiled once.
-        self._first, self._onward, self._edge, self._block = (
-            array.astype(np.int32)
-            for array in (turns.first, turns.onward, turns.edge, blocks.of_edge[turns.edge])
-        )
         edge, onward = np.repeat(turns.edge, np.diff(turns.first)), turns.edge[turns.onward]
         circling = self.manoeuvres.roundabout[onward] * network.length_m[onward] / _ROUNDABOUT_TURN_M
         self._penalty_m = np.where(
@@ -58,7 +55,9 @@ class CruisePlanner:
             self.settings.turn_round_m,
             (self.manoeuvres.is_turn(edge, onward) + circling.astype(np.float64)) * self.settings.turn_m,
         )
-        self._round_from = self.manoeuvres.turning_round_from(edge, onward).astype(np.int32)
+        round_from = self.manoeuvres.turning_round_from(edge, onward)
+        indices = (turns.first, turns.onward, turns.edge, blocks.of_edge[turns.edge], round_from)
+        self._graph = kernels.Graph(*(array.astype(np.int32) for array in indices))
         self._order = _against_the_traffic(network, turns.edge)
         self._all_kept = np.ones(len(blocks))
 
@@ -85,13 +84,11 @@ class CruisePlanner:
         pace = float((weight * cost).sum() / (weight * self.network.length_m).sum())
         penalty = self._penalty_m * pace
         penalty[np.asarray(closed, np.int64)] = np.inf
-        states = np.column_stack(
-            [cost[self._edge], hazard[self._edge], np.zeros(len(self._edge)), printed[self._edge]]
-        )
-        limit, settings = float(limit), self.settings
+        edge, limit, settings = self._graph.edge, float(limit), self.settings
+        states = np.column_stack([cost[edge], hazard[edge], np.zeros(len(edge)), printed[edge]])
+        minded, entering = penalty * settings.guide_turns, np.full(len(edge), limit)
         kernels.sweep_values(
-            *(self._first, self._onward, penalty * settings.guide_turns, self._order, states),
-            *(limit, settings.sharpness, settings.sweeps, np.full(len(states), limit)),
+            self._graph, minded, self._order, states, limit, settings.sharpness, settings.sweeps, entering
         )
         return Guide(cost, limit, pace, states, penalty)
 
@@ -111,40 +108,29 @@ class CruisePlanner:
         """
         starts, shares = np.array(starts, np.int32, ndmin=1), np.array(shares, np.float64, ndmin=1)
         kept = self._all_kept if kept is None else np.ascontiguousarray(kept, np.float64)
-        known = all(0 <= start < len(self._edge) for start in starts.tolist())
+        known = all(0 <= start < len(guide.states) for start in starts.tolist())
         if not known or starts.shape != shares.shape or kept.shape != self._all_kept.shape:
             raise ValueError("the starts, their shares or the blocks' factors do not fit the network")
-        settings, stride = self.settings, self.settings.stride_m * guide.pace
-        room = max(_ROOM_PER_WALK * (settings.width + len(starts)), _LEAST_ROOM)
-        trail = np.empty((room * (int(guide.limit / stride) + 16), 3), np.int32)
-        path = np.empty(len(trail), np.int32)
-        count = kernels.search_beam(
-            *(self._first, self._onward, self._edge, self._block, guide.penalty, guide.states, kept),
-            *(
-                starts,
-                shares,
-                guide.limit,
-                stride,
-                -math.log(settings.still_empty) if settings.still_empty else math.inf,
-                settings.width,
-                settings.per_state,
-            ),
-            *(float(settings.regret), float(settings.least_turning)),
-            *(self._round_from, settings.turn_round_m * guide.pace),
-            np.empty((2 * room, 4)),
-            np.empty((2 * room, kernels.FILTER_WORDS), np.int64),
-            np.empty(2 * room, np.int32),
-            np.empty(2 * room),
-            np.empty(room),
-            np.empty(room, np.int32),
-            np.zeros(len(self._edge), np.int16),
-            np.zeros(len(self._edge), np.float32),
-            trail,
-            path,
+        settings = self.settings
+        beam = kernels.Beam(
+            limit=guide.limit,
+            stride=settings.stride_m * guide.pace,
+            enough=-math.log(settings.still_empty) if settings.still_empty else math.inf,
+            width=settings.width,
+            per_state=settings.per_state,
+            regret=float(settings.regret),
+            least_turning=float(settings.least_turning),
+            round_penalty=settings.turn_round_m * guide.pace,
         )
-        edges, driven = trail[path[:count][::-1], kernels.EDGE].astype(np.int64), np.ones(count)
+        room = max(_ROOM_PER_WALK * (settings.width + len(starts)), _LEAST_ROOM)
+        scratch = kernels.Scratch.of(room, int(beam.limit / beam.stride) + _SPARE_ROUNDS, len(guide.states))
+        count = kernels.search_beam(
+            self._graph, guide.penalty, guide.states, kept, starts, shares, beam, scratch
+        )
+        entries = scratch.path[:count][::-1]
+        edges, driven = scratch.trail[entries, kernels.EDGE].astype(np.int64), np.ones(count)
         if count:
-            driven[0] = shares[path[count - 1]]
+            driven[0] = shares[entries[0]]
             cost = guide.cost[edges]
             driven[-1] -= max((driven * cost).sum() - guide.limit, 0) / cost[-1]
         return edges, driven
