@@ -1,0 +1,1 @@
+"""Results as pandas and GeoPandas hold them, and as Jupyter shows them."""
