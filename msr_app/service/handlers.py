@@ -34,6 +34,7 @@ from msr_app.service.settings import ServiceSettings
 from msr_app.units import parse_location
 from msr_core.errors import MsrError
 from msr_core.slots import WEEK_HOURS, slot_of, week_hour_of
+from routing.engine.search.searcher import load_kernels
 
 
 class Handlers:
@@ -47,6 +48,7 @@ class Handlers:
 
     def _warm_up(self) -> None:
         """Compile or load every kernel now, so that no request spends its budget on that."""
+        load_kernels()
         model = self._model
         at = model.shortest.goals.place(model.network, 0)
         model.recommend(at, cost="wait", cabs=2, stops=(1, 2))

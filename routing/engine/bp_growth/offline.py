@@ -20,7 +20,7 @@ _PAIRS_PER_BLOCK = 2_000_000
 def grow_candidates(probabilities: Floats, matrix: Floats, *, limit: float, max_stops: int) -> Candidates:
     """Candidates of 1 to `max_stops` stops that are exact for every start and every limit up to `limit`.
 
-    It uses one core and frees Python's lock. Each stop more takes about three times as long.
+    It uses one core and frees Python's lock. Its time grows exponentially with `max_stops`.
     """
     rules = make_rules(probabilities, matrix, limit, 1, max_stops)
     *_, layer = pruned_layers(rules)

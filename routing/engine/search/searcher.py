@@ -13,10 +13,10 @@ from msr_core.arrays import Floats
 from msr_core.threads import THREADS, batches
 from routing.engine.checks import table, vector, whole
 from routing.engine.clock import Budget, Clock, clock_of
-from routing.engine.problem import ANY, TOLERANCE, Rules, Solution, Stops, solution_of
+from routing.engine.problem import ANY, TOLERANCE, Rules, Solution, Stops, make_rules, solution_of
 from routing.engine.search.bounds import Bound
 from routing.engine.search.driver import Found, first_pairs, first_stops, search
-from routing.engine.search.local_search import complete
+from routing.engine.search.local_search import complete, improve
 from routing.engine.search.tables import Tables
 
 _STARTS_PER_BLOCK = 32
@@ -243,3 +243,11 @@ class Searcher:
         """The least length between a route's stops: each but the last is left, and each but the first entered."""
         legs = self.rules.matrix + np.diag(np.full(self._points, np.inf))
         return max(float(np.sort(legs.min(axis))[: self.rules.min_stops - 1].sum()) for axis in (0, 1))
+
+
+def load_kernels() -> None:
+    """Compile or load every kernel that a search can reach, so that no later budget is spent on that."""
+    rules, start = make_rules(np.ones(2), np.ones((2, 2)), 1.0), np.ones(2)
+    best = Searcher(rules).best(start)
+    improve(rules, start, best.stops, best.cost, keep_source=False, clock=Clock())
+    complete(rules, start, ())

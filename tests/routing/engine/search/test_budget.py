@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -65,3 +67,21 @@ def test_calls_that_share_a_clock_share_its_overtime():
     late = Clock(0)
     allowed = [late.part(60).allows(clock._OVERTIME_PAIRS // 2) for _ in range(3)]
     assert allowed == [True, True, False]
+
+
+def test_no_search_compiles_a_kernel_once_they_are_loaded():
+    script = """
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+from routing.engine.problem import make_rules
+from routing.engine.search import driver, searcher, tables
+searcher.load_kernels()
+Dispatcher.compile = None
+driver._FIRST_STEPS = driver._STEPS_BEFORE_LOCAL_SEARCH = 1
+tables.Tables._is_due = lambda *_: True
+matrix = np.random.default_rng(0).random((400, 400))
+rules = make_rules(matrix[0] / 9, matrix, 1, 2, within_limit=True)
+searcher.Searcher(rules._replace(max_stops=8)).per_source(matrix[1], count=3)
+searcher.Searcher(rules).per_length(matrix[1], budget_s=0)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
