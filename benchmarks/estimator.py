@@ -6,6 +6,8 @@ With `--fit`, print instead the weights of `SupplySettings` that best fit San Fr
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial, reduce
+from operator import add
 from pathlib import Path
 
 import numpy as np
@@ -15,11 +17,11 @@ from scipy.optimize import minimize
 import msr_app
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, SanFrancisco, san_francisco
+from benchmarks.week import Places, surveyed
 from clustering.fitting import fit_estimated
-from ingest.execution.workers import open_workers
-from msr_app.training import sweeps
-from msr_app.training.selection import PartitionRunner, Selection, Span
-from msr_core.progress import silent
+from msr_app.training.selection import Selection, Span
+from msr_app.training.sweeps import ends_of
+from msr_core.slots import WEEK_HOURS
 from sample_data.paths import FLEET, TOWN
 
 
@@ -34,7 +36,7 @@ def compare(city: str, traces: msr_app.Dataset, roads: Path, until: str, since: 
         models = {name: msr_app.build(data, roads=roads, until=until) for name, data in sources.items()}
     rows = []
     for name, model in models.items():
-        found = msr_app.evaluate(model, traces, since=since)
+        found = msr_app.evaluate(model, traces, since=since, starts=2000)
         fit, best = found.calibration, found.routes[0]
         figures = (fit.predicted, fit.observed, fit.error, fit.brier_skill)
         rows.append(
@@ -52,20 +54,18 @@ def compare(city: str, traces: msr_app.Dataset, roads: Path, until: str, since: 
 def fit(city: SanFrancisco) -> None:
     """Maximise the likelihood of the real passes and waits, at the points that trip records give."""
     settings, span = msr_app.BuildSettings(), Span.parse(None, LAST_TUNING_DAY, None)
-    with tempfile.TemporaryDirectory() as folder, open_workers() as workers:
-        trips, runner = (
-            as_trip_records(city.dataset, Path(folder) / "trips"),
-            PartitionRunner(workers, silent),
-        )
-        points = SanFrancisco(trips).model(until=LAST_TUNING_DAY).point_set
+    with tempfile.TemporaryDirectory() as folder:
+        trips = as_trip_records(city.dataset, Path(folder) / "trips")
+        discs = SanFrancisco(trips).model(until=LAST_TUNING_DAY).point_set.discs
         hidden, whole = (Selection.of(data, data.tz, span) for data in (trips, city.dataset))
-        hours_seen = runner.total("", sweeps.overview_of, hidden).hours_seen
-        ends = runner.total("", sweeps.ends_of, hidden, discs=points.discs, settings=settings.supply)
-        queues = runner.total("", sweeps.survey_of, whole, sites=points.discs, settings=settings.passing)
-        fed = queues.fed_by_queue(settings.passing)
-        real = runner.total(
-            "", sweeps.counts_of, whole, discs=points.discs, fed_by_queue=fed, settings=settings.passing
+        count = partial(
+            ends_of, hidden, discs=discs, period_of_hour=np.arange(WEEK_HOURS), settings=settings.supply
         )
+        ends = reduce(add, map(count, range(trips.partitions)))
+    fed = surveyed(whole, discs).fed_by_queue(settings.passing)
+    seen = Places(discs, fed).see(whole)
+    real, shrinkage = seen.counts, seen.shrinkage(settings.pooling)
+    estimate = partial(fit_estimated, discs, ends, shrinkage, settings.passing.pass_s)
 
     def supply(values: NDArray[np.float64]) -> msr_app.SupplySettings:
         *weights, power = values.round(12).tolist()
@@ -75,11 +75,11 @@ def fit(city: SanFrancisco) -> None:
         return replace(settings.supply, per_dropoff=per_dropoff, per_pickup=per_pickup, quiet_power=power)
 
     def loss(values: NDArray[np.float64]) -> float:
-        chance = fit_estimated(points.discs, ends, hours_seen, settings.pooling, supply(values)).probability
+        chance = estimate(supply(values)).probability
         return float(-(real.hails * np.log(chance) + (real.passes - real.hails) * np.log1p(-chance)).sum())
 
     best = supply(minimize(loss, [1, 1, 1, 1, 1, 1, 0.3], bounds=[(0, 20)] * 6 + [(0, 2)]).x)
-    factor = fit_estimated(points.discs, ends, hours_seen, settings.pooling, best).waiting.factor
+    factor = estimate(best).waiting.factor
     rate = real.waited_fares.sum(axis=2)[:, ~fed].sum() / (real.waited_s.sum(axis=2) * factor)[:, ~fed].sum()
     print(replace(best, wait_rate_per_s=float(rate)))
 

@@ -1,9 +1,11 @@
 """Compare designs of the model on the tuning days alone, all with discs of 150 m.
 
 Each design is built on one half of 17 to 27 May and scored on the other, both ways round. Every design is scored
-on traces cleaned by the default rule, so that none gains by redefining a fare.
+on traces cleaned by the default rule, so that none gains by redefining a fare. A design takes two builds, so
+name those that you want as arguments, or "fleets"; without any, all are run. benchmarks/week.py tunes the shrinkage.
 """
 
+import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -14,22 +16,18 @@ import numpy as np
 import msr_app
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import LAST_TUNING_DAY, SanFrancisco, san_francisco
-from msr_app import BuildSettings, CleaningSettings, FleetSettings, PlacingSettings, PoolingSettings
+from msr_app import BuildSettings, CleaningSettings, FleetSettings, PlacingSettings
 
 HALVES: list[dict[str, Any]] = [
     {"since": "2008-05-17", "until": "2008-05-21"},
     {"since": "2008-05-22", "until": LAST_TUNING_DAY},
 ]
-# Distances do not depend on travel times, and fitting those is half of a build.
+# Distances do not depend on travel times.
 QUICK = BuildSettings(speed_segments=0, speed_fares=0)
 
 
 def placing(**fields: Any) -> dict[str, Any]:
     return {"settings": replace(QUICK, placing=PlacingSettings(**fields))}
-
-
-def pooling(**fields: Any) -> dict[str, Any]:
-    return {"settings": replace(QUICK, pooling=PoolingSettings(**fields))}
 
 
 DESIGNS: dict[str, dict[str, Any]] = {
@@ -42,9 +40,6 @@ DESIGNS: dict[str, dict[str, Any]] = {
     "Sites ranked by fares x chance": placing(chance_power=1),
     "Sites surveyed every 75 m, not 50": placing(site_spacing=0.5, sites_per_point=12),
     "Peaks twice as wide": placing(peak_width=0.66),
-    "No pooling": pooling(nearby_fares=1e-3),
-    "No pooling of weekdays with weekends": pooling(other_days_weight=0),
-    "Pooling four times as strong": pooling(nearby_fares=100),
     "Flicker kept": {"cleaning": CleaningSettings(flicker_fare_s=0, flicker_vacant_s=0)},
     "Vacancies up to 30 s are flicker": {"cleaning": CleaningSettings(flicker_vacant_s=30)},
     "The best half of the drivers": {"best_drivers": 0.5},
@@ -58,7 +53,7 @@ def score(city: SanFrancisco, design: dict[str, Any], scratch: Path) -> list[str
         learnt_from = SanFrancisco(msr_app.ingest(city.traces(), scratch / "other", cleaning=cleaning))
     figures = []
     for built, scored in (HALVES, HALVES[::-1]):
-        found = msr_app.evaluate(learnt_from.model(**built, **options), city.dataset, **scored)
+        found = msr_app.evaluate(learnt_from.model(**built, **options), city.dataset, starts=2000, **scored)
         best = found.routes[0]
         figures.append(
             [best.expected_m, best.promised_m, found.calibration.error, found.calibration.coverage]
@@ -79,13 +74,15 @@ def fleets(city: SanFrancisco) -> list[list[str]]:
 
 
 def main() -> None:
+    known = [*DESIGNS, "fleets"]
+    asked = sys.argv[1:] or known
+    if not set(asked) <= set(known):
+        sys.exit(f"Choose among: {'; '.join(known)}")
     with san_francisco() as city, tempfile.TemporaryDirectory() as scratch:
-        rows = [[name, *score(city, design, Path(scratch))] for name, design in DESIGNS.items()]
-        pools = fleets(city)
-    print_table(
-        ["Design", "Expected empty m", "Promise against score", "Error of the chances", "Coverage"], rows
-    )
-    print_table(["Pool", "10 cabs", "50 cabs", "200 cabs"], pools)
+        if rows := [[name, *score(city, DESIGNS[name], Path(scratch))] for name in asked if name in DESIGNS]:
+            print_table(["Design", "Expected empty m", "Promise against score", "Error", "Coverage"], rows)
+        if "fleets" in asked:
+            print_table(["Pool", "10 cabs", "50 cabs", "200 cabs"], fleets(city))
 
 
 if __name__ == "__main__":

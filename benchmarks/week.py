@@ -14,6 +14,7 @@ from operator import add
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy.special import xlogy
 
 import msr_app
@@ -22,14 +23,14 @@ from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, san_f
 from clustering.discs import Discs
 from clustering.fitting import by_slot, fit_observed
 from clustering.passes.counts import Counts, count_passes
-from clustering.placement.screening import survey
+from clustering.placement.screening import Survey, survey
 from clustering.placement.sites import best_sites, density_peaks
 from clustering.points import PointSet
 from clustering.rates.shrinkage import Shrinkage
 from clustering.wait_check import tally_waits
 from msr_app.training.selection import Selection
 from msr_app.training.sweeps import Overview, overview_of
-from msr_core.arrays import Bools, Floats
+from msr_core.arrays import Bools, Floats, Ints
 from msr_core.slots import HOURS, SLOT_OF_WEEK_HOUR, SLOTS, WEEK_HOURS, week_hours_of
 
 SETTINGS = msr_app.BuildSettings()
@@ -53,6 +54,9 @@ class Seen:
     def __add__(self, other: "Seen") -> "Seen":
         return Seen(self.overview + other.overview, self.counts + other.counts)
 
+    def shrinkage(self, pooling: msr_app.PoolingSettings) -> Shrinkage:
+        return Shrinkage(self.overview.likeness(pooling), self.overview.hours_seen, pooling)
+
     @property
     def fares(self) -> Floats:
         return np.asarray(self.counts.hails + self.counts.waited_fares.sum(axis=2))
@@ -66,8 +70,7 @@ class Places:
     @classmethod
     def of(cls, days: Selection) -> "Places":
         sites = density_peaks(overview(days).demand, 200, 150, SETTINGS.placing)[0]
-        parts = map(days.vacant, range(days.dataset.partitions))
-        found = reduce(add, (survey(vacant, chosen, sites, SETTINGS.passing) for vacant, _, chosen in parts))
+        found = surveyed(days, sites)
         usable = ~found.is_parking(sites, SETTINGS.passing)
         best = best_sites(sites, found.fares, found.passes, usable, 200, SETTINGS.placing)
         return cls(sites.take(best), found.fed_by_queue(SETTINGS.passing)[best])
@@ -77,7 +80,7 @@ class Places:
         return Seen(overview(days), reduce(add, (count_passes(*part, *rules) for part in driving(days))))
 
     def fit(self, seen: Seen, pooling: msr_app.PoolingSettings = SETTINGS.pooling) -> PointSet:
-        shrinkage = Shrinkage(seen.overview.likeness(pooling), seen.overview.hours_seen, pooling)
+        shrinkage = seen.shrinkage(pooling)
         return fit_observed(self.discs, self.fed_by_queue, seen.counts, shrinkage, SETTINGS.passing.pass_s)
 
     def gains(
@@ -96,7 +99,11 @@ def overview(days: Selection) -> Overview:
     return reduce(add, (overview_of(days, part) for part in range(days.dataset.partitions)))
 
 
-def driving(days: Selection) -> Iterable[tuple]:
+def surveyed(days: Selection, sites: Discs) -> Survey:
+    return reduce(add, (survey(vacant, hour >= 0, sites, SETTINGS.passing) for vacant, hour in driving(days)))
+
+
+def driving(days: Selection) -> Iterable[tuple[pd.DataFrame, Ints]]:
     for vacant, hours, selected in map(days.vacant, range(days.dataset.partitions)):
         yield vacant, np.where(selected, week_hours_of(hours), -1)
 
@@ -173,6 +180,33 @@ def print_waits(points: PointSet, days: Selection) -> None:
     )
 
 
+def print_intervals(points: PointSet, unseen: Counts) -> None:
+    """The likeliest points of each hour, and how often a rate falls where its interval and sampling allow."""
+    said, passes, hails = points.probability, unseen.passes, unseen.hails
+    rank, many = (-said).argsort(axis=1).argsort(axis=1), np.maximum(passes, 1)
+    low, high = np.swapaxes([points.interval(hour) for hour in range(WEEK_HOURS)], 0, 1)
+    off = hails / many - said
+    allowed = np.hypot(np.where(off > 0, high - said, said - low), 1.645 * np.sqrt(said * (1 - said) / many))
+    thin = points.effective_passes < 50
+    groups = {
+        "All": rank >= 0,
+        "The likeliest 10": rank < 10,
+        "Those of them that are thin": (rank < 10) & thin,
+    }
+    print_table(
+        ["Points of each hour", "Passes", "Predicted", "Observed", "Within the interval"],
+        (
+            [
+                name,
+                f"{passes[some].sum():,.0f}",
+                *(f"{each[some].sum() / passes[some].sum():.3f}" for each in (said * passes, hails)),
+                f"{(np.abs(off) <= allowed)[some & (passes > 0)].mean():.0%}",
+            ]
+            for name, some in groups.items()
+        ),
+    )
+
+
 def shenzhen() -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
         data = msr_app.ingest(data_dir() / "shenzhen/shenzhen-2016.tar.gz", Path(folder) / "traces")
@@ -191,7 +225,9 @@ def main() -> None:
             tune(places, days)
             return
         learnt, unseen = reduce(add, days.values()), places.see(late)
-        print_waits(places.fit(learnt), late)
+        points = places.fit(learnt)
+        print_waits(points, late)
+    print_intervals(points, unseen.counts)
     print_table(
         ["Learnt from", "Gain in the probabilities", "Gain in the arrivals"],
         [

@@ -9,6 +9,7 @@ import pandas as pd
 from clustering.passes.counts import Totals
 from clustering.passes.passes import find_passes
 from clustering.points import PointSet
+from clustering.rates.wait_hazard import NO_CEILING_PER_S
 from clustering.settings import PassSettings
 from msr_core.arrays import Bools, Floats, Ints
 from msr_core.slots import WEEK_HOURS
@@ -85,7 +86,7 @@ def tally_waits(
     on_motorway: Bools | None = None,
 ) -> WaitTally:
     """Tally the waits in some vacant driving, for a wait of `wait_s`. `week_hour` is negative for rows left out."""
-    unbounded = replace(points.waiting, ceiling_per_s=np.full_like(points.waiting.factor, np.inf))
+    unbounded = replace(points.waiting, ceiling_per_s=np.full_like(points.waiting.factor, NO_CEILING_PER_S))
     quotes, free = (
         np.array([hazard.chances(hour, wait_s) for hour in range(WEEK_HOURS)])
         for hazard in (points.waiting, unbounded)

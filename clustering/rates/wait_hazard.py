@@ -14,6 +14,7 @@ from msr_core.arrays import Floats
 PIECE_STARTS_S = 60.0 * np.array([0, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120])
 """Part of the model format: stored hazards are by piece."""
 _PIECE_ENDS_S = np.append(PIECE_STARTS_S[1:], np.inf)
+NO_CEILING_PER_S = 1e9
 
 
 def seconds_in_pieces(from_s: float, until_s: ArrayLike) -> Floats:
@@ -31,13 +32,11 @@ class WaitHazard:
     factor: Floats
     """[hour of the week, point]"""
     ceiling_per_s: Floats
-    """[hour of the week, point]"""
+    """[hour of the week, point]: the most that the hazard may average over a whole stay."""
     pass_s: float
     """The start of a stay, whose fares the probability of the pass already holds."""
 
     def chances(self, week_hour: int, wait_s: float) -> Floats:
         """P_W at each point: a fare within `wait_s` of arriving, given that the pass found none."""
-        hazard = np.minimum(
-            self.factor[week_hour, :, None] * self.rate_per_s, self.ceiling_per_s[week_hour, :, None]
-        )
-        return np.asarray(-np.expm1(-(hazard @ seconds_in_pieces(self.pass_s, wait_s))))
+        fares = self.factor[week_hour] * (self.rate_per_s @ seconds_in_pieces(self.pass_s, wait_s))
+        return np.asarray(-np.expm1(-np.minimum(fares, self.ceiling_per_s[week_hour] * wait_s)))

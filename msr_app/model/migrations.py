@@ -25,7 +25,7 @@ def _from_1(manifest: Manifest, groups: Groups) -> None:
                 "effective_passes": points["passes"][slot],
                 "hour_passes": points["passes"][:0],
                 "hour_hails": points["hails"][:0],
-                "wait_ceiling_per_s": np.full_like(points["wait_factor"], np.inf),
+                "wait_ceiling_per_s": np.full_like(points["wait_factor"], 1e9),
                 "wait_pass_s": np.array(0.0),
             }
     target = groups["network"]["target"]

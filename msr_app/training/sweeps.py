@@ -110,8 +110,3 @@ def ends_of(
     )
     pickups = pickups.assign(at_stand=pickups["hail"] == "stand")
     return count_ends(pickups, dropoffs, int(period_of_hour.max()) + 1, discs, settings)
-
-
-def with_slot(rows: pd.DataFrame) -> pd.DataFrame:
-    """Selected rows, with their slot."""
-    return rows.assign(slot=slots_of(rows["clock_hour"].to_numpy()))

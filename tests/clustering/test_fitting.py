@@ -69,8 +69,8 @@ def test_a_wait_is_quoted_for_its_own_length_and_allows_for_cabs_that_gave_up(ob
 
 def test_cabs_that_were_called_do_not_promise_more_passengers_than_arrive(observe):
     corner, stand = observe([50.0, 50.0], [3.0, 0.0], [(240, True)], weeks=20).waiting.chances(3, 600)
-    assert corner == pytest.approx(1 - np.exp(-4 / 20 * 7 / 60), rel=0.1)
-    assert stand == pytest.approx(1 - np.exp(-10 / 20 * 7 / 60), rel=0.1)
+    assert corner == pytest.approx(1 - np.exp(-4 / 20 * 10 / 60), rel=0.1)
+    assert stand == pytest.approx(1 - np.exp(-10 / 20 * 10 / 60), rel=0.1)
 
 
 @pytest.fixture
