@@ -33,7 +33,8 @@ def fit_estimated(
 ) -> PointSet:
     """Probabilities from trip records. A stand's fares go to waiting cabs, so they raise P_W but not P."""
     demand = shrinkage.city_rates(ends.city_pickups[:, None], shrinkage.hours_seen[:, None])[:, 0]
-    passes = estimate_passes(ends, demand, discs.radius_m, supply)
+    peak = (by_slot(demand) / np.bincount(SLOT_OF_WEEK_HOUR)).max()
+    passes = estimate_passes(ends, demand / peak, discs.radius_m, supply)
     rate = np.full((len(discs), len(PIECE_STARTS_S)), supply.wait_rate_per_s)
     factor = shrinkage.probabilities(discs, ends.hails + ends.stand_fares, passes).rate
     no_queue = np.zeros(len(discs), dtype=bool)

@@ -31,23 +31,25 @@ class PoolingSettings:
 
     next_hour_weight: float = 0.45
     """What the next hour says about this one; it falls by this factor with each further hour."""
-    other_days_weight: float = 0.2
+    other_days_weight: float = 0.3
     """What a weekend says about weekdays, and the reverse, until the data shows how alike they are."""
     unlike_variance: float = 0.25
     """Two hours whose districts' rates differ by this variance of their log ratio are e times less alike."""
     calendar_fares: float = 30.0
     """The pull of the calendar, with its weekdays and weekends, on how alike two hours are."""
-    nearby_fares: float = 40.0
-    """The pull of the hours that are like it on one hour of the week."""
-    week_fares: float = 3.0
+    nearby_fares: float = 25.0
+    """The pull of the hours that are like it on one hour of a point."""
+    week_fares: float = 2.0
     """The pull of a point's whole week on those hours."""
-    city_fares: float = 6.0
+    city_fares: float = 3.0
     """The pull of the city's rate on a point's whole week."""
+    city_hour_fares: float = 60.0
+    """The pull of other hours on one hour of the whole city."""
     district_m: float = 500.0
     """What another point says about this one's busy hours falls e times over this distance."""
-    district_fares: float = 10.0
+    district_fares: float = 5.0
     """The pull of the city's week on that of the points around."""
-    day_variance: float = 0.06
+    day_variance: float = 0.1
     """The variance of the log of an hour's rate from one date to another, as with weather and events."""
     max_chance: float = 0.95
     """No pass is a certainty, whatever a handful of passes say."""
@@ -59,7 +61,7 @@ class PoolingSettings:
     """Passengers may come to a stand up to this many times as fast as its fares begin. Elsewhere, just as fast."""
 
     def __post_init__(self) -> None:
-        for name in ("unlike_variance", "calendar_fares", "district_m", "district_fares"):
+        for name in ("unlike_variance", "calendar_fares", "district_m", "district_fares", "city_hour_fares"):
             if not getattr(self, name) > 0:
                 raise MsrError(f"The build setting {name} must be above 0, not {getattr(self, name)}.")
 

@@ -59,9 +59,9 @@ def count_ends(
     )
 
 
-def estimate_passes(ends: Ends, demand: Floats, radius_m: float, settings: SupplySettings) -> Floats:
-    """The vacant passes, [period, point]. `demand` is the city's pick-ups an hour in each period."""
-    busy = np.maximum(demand / demand.max(), settings.least_busy)
+def estimate_passes(ends: Ends, busy: Floats, radius_m: float, settings: SupplySettings) -> Floats:
+    """The vacant passes, [period, point]. `busy` is each period's demand, as a share of the busiest slot's."""
+    busy = np.maximum(busy, settings.least_busy)
     # Some records lack their drop-off, or all do. Pick-ups stand in for the missing share.
     known = min(ends.city_dropoffs.sum() / ends.city_pickups.sum(), 1.0)
     dropoffs = ends.dropoffs + (1 - known) * ends.pickups

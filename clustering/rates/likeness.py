@@ -37,7 +37,8 @@ class WeeklyDemand:
 
     def __add__(self, other: "WeeklyDemand") -> "WeeklyDemand":
         key, place = np.unique(np.concatenate([self.key, other.key]), return_inverse=True)
-        return WeeklyDemand(key, np.bincount(place, np.concatenate([self.pickups, other.pickups]), len(key)))
+        pickups = np.bincount(place, np.concatenate([self.pickups, other.pickups]), len(key))
+        return WeeklyDemand(key, pickups.astype(np.float64))
 
     def table(self) -> Floats:
         """By hour of the week and district."""
@@ -65,7 +66,8 @@ def likeness_of(demand: WeeklyDemand, hours_seen: Floats, settings: PoolingSetti
         )
         # The hours on either side add evidence. The excess over chance estimates the variance of the log ratio.
         excess, evidence = (
-            sum(np.roll(each.sum(axis=1), shift) for shift in (-1, 0, 1)) for each in (excess, variance)
+            np.sum([np.roll(each.sum(axis=1), shift) for shift in (-1, 0, 1)], axis=0)
+            for each in (excess, variance)
         )
         calendar = (SLOT_OF_WEEK_HOUR[other] != SLOT_OF_WEEK_HOUR) * -np.log(
             max(settings.other_days_weight, 1e-9)

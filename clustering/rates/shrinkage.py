@@ -52,7 +52,7 @@ class Shrinkage:
             1.0,
             self.settings.district_fares,
         )
-        hour = self._hours(found, expected * district, self.likeness)
+        hour = self._hours(found, expected * district, self.likeness, self.settings.nearby_fares)
         return Estimate(rate * week * district * hour.rate, hour.evidence)
 
     def city_rates(self, found: Floats, exposure: Floats) -> Floats:
@@ -61,13 +61,14 @@ class Shrinkage:
         counts = self._discounted(found, rate * exposure)
         nearby, same = self.settings.next_hour_weight**HOURS_APART, HOURS_APART == 0
         prior = _ratio(nearby @ counts[0], nearby @ counts[1], 1.0, self.settings.week_fares)
-        rate *= _ratio(same @ counts[0], same @ counts[1], prior, self.settings.nearby_fares)
+        rate *= _ratio(same @ counts[0], same @ counts[1], prior, self.settings.city_hour_fares)
         # The city's counts are thick enough to borrow from the most alike hours alone.
-        return rate * self._hours(*self._discounted(found, rate * exposure), self.likeness**2).rate
+        counts = self._discounted(found, rate * exposure)
+        return np.asarray(rate * self._hours(*counts, self.likeness**2, self.settings.city_hour_fares).rate)
 
-    def _hours(self, found: Floats, expected: Floats, likeness: Floats) -> Estimate:
+    def _hours(self, found: Floats, expected: Floats, likeness: Floats, own_fares: float) -> Estimate:
         """Each hour's ratio, shrunk toward that of the hours like it, and that toward 1."""
-        others, own_fares = likeness - np.eye(len(likeness)), self.settings.nearby_fares
+        others = likeness - np.eye(len(likeness))
         alike_fares = others @ found + self.settings.week_fares
         alike = alike_fares / (others @ expected + self.settings.week_fares)
         borrowed = own_fares / (expected * alike + own_fares)
@@ -82,9 +83,9 @@ class Shrinkage:
     def probabilities(self, points: Discs, hails: Floats, passes: Floats) -> Estimate:
         """The probability of a fare at one pass."""
         mean, evidence = self.rates(points, hails, passes, self.settings.city_fares)
-        # Routes seek out the highest figures, so a thin one gets its median, which luck raises less than its mean.
-        median = mean * np.exp(-1 / (3 * evidence))
-        return Estimate(np.minimum(median, self.settings.max_chance), evidence)
+        # Routes seek out the highest figures, and so luck. A thin one is lowered to about its median.
+        cautious = mean * np.exp(-1 / (3 * (evidence + 1)))
+        return Estimate(np.minimum(cautious, self.settings.max_chance), evidence)
 
     def arrivals_per_s(self, points: Discs, fares: Floats) -> Floats:
         """Passengers a second. Points differ far too much in size for the city to say anything about one."""

@@ -95,7 +95,7 @@ class Learner:
         # The sites are many, so they are counted by slot.
         ends = sweep(sweeps.ends_of, period_of_hour=SLOT_OF_WEEK_HOUR, settings=self.settings.supply)
         demand = ends.city_pickups / np.maximum(by_slot(self.overview.hours_seen), 1)
-        passes = estimate_passes(ends, demand, self.radius_m, self.settings.supply).sum(axis=0)
+        passes = estimate_passes(ends, demand / demand.max(), self.radius_m, self.settings.supply).sum(axis=0)
         hails, unseen = ends.hails.sum(axis=0), np.zeros(len(sites))
         return Survey(passes, hails, hails + ends.stand_fares.sum(axis=0), unseen, unseen)
 
