@@ -36,7 +36,7 @@ def compare(city: str, traces: msr_app.Dataset, roads: Path, until: str, since: 
         models = {name: msr_app.build(data, roads=roads, until=until) for name, data in sources.items()}
     rows = []
     for name, model in models.items():
-        found = msr_app.evaluate(model, traces, since=since, starts=2000)
+        found = msr_app.evaluate(replace(model, block_rates=None), traces, since=since, starts=2000)
         fit, best = found.calibration, found.routes[0]
         figures = (fit.predicted, fit.observed, fit.error, fit.brier_skill)
         rows.append(

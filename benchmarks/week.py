@@ -37,7 +37,8 @@ SETTINGS = msr_app.BuildSettings()
 TUNING_DAYS = [date.fromisoformat(LAST_TUNING_DAY) - timedelta(back) for back in range(10, -1, -1)]
 # Memorial Day, its eve, and the Monday that has no other to learn from.
 HOLIDAY_BOUND = (date(2008, 5, 19), date(2008, 5, 25), date(2008, 5, 26))
-TUNED = "next_hour_weight other_days_weight unlike_variance nearby_fares week_fares city_hour_fares district_fares day_variance"
+TUNED = ("next_hour_weight", "other_days_weight", "unlike_variance", "day_variance")
+TUNED_STRENGTHS = ("nearby_fares", "week_fares", "city_hour_fares", "district_fares")
 Figures = tuple[Floats, Floats]
 """Probabilities and arrivals a second, by hour of the week and point."""
 
@@ -151,7 +152,7 @@ def tune(places: Places, days: dict[date, Seen]) -> None:
     single = [(days[day], rest[day]) for day in days]
     designs = {"The defaults": SETTINGS.pooling} | {
         f"{name} x {times}": replace(SETTINGS.pooling, **{name: times * getattr(SETTINGS.pooling, name)})
-        for name in TUNED.split()
+        for name in TUNED + TUNED_STRENGTHS
         for times in (0.5, 1.5)
     }
     print_table(
