@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from clustering.discs import Discs
@@ -16,7 +15,7 @@ from clustering.rates.likeness import WeeklyDemand, likeness_of
 from clustering.settings import PassSettings, PoolingSettings, SupplySettings
 from msr_app.training.selection import Selection, keys_of_rows
 from msr_core.arrays import Bools, Floats, Ints
-from msr_core.slots import HOURS, WEEK_HOURS, day_of, slots_of, week_hours_of
+from msr_core.slots import HOURS, WEEK_HOURS, day_of, week_hours_of
 
 MotorwayBits = Mapping[int, NDArray[np.uint8]]
 """By partition, and packed: whether the step to each row of its vacant table was on a motorway."""
