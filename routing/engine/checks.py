@@ -1,36 +1,16 @@
 """Turn what a caller passes into clean numbers and arrays, or say what is wrong with it."""
 
-import inspect
 import reprlib
-from functools import wraps
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from msr_core.arrays import Floats
-from msr_core.errors import WrongTypeError
 from routing.engine.errors import EngineError
-
-Checked = TypeVar("Checked")
 
 LARGEST = 1e100
 """No distance may exceed this, so that sums of distances cannot overflow."""
-
-
-def checked_arguments(kind: type[Checked]) -> type[Checked]:
-    """Have a class answer a missing or unknown argument with an `MsrError` that is still a `TypeError`."""
-    initialise, signature = kind.__init__, inspect.signature(kind)
-
-    @wraps(initialise)
-    def checking(self: Checked, /, *arguments: Any, **keywords: Any) -> None:
-        try:
-            initialise(self, *arguments, **keywords)
-        except TypeError as error:
-            raise WrongTypeError(f"{error}. It takes {', '.join(signature.parameters)}.") from None
-
-    kind.__init__ = checking  # type: ignore[method-assign,assignment]
-    return kind
 
 
 def _is_number(kind: type) -> bool:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from msr_core.arrays import Floats
-from routing.engine.checks import amount, checked_arguments, table, vector, whole
+from msr_core.checking import checked
+from routing.engine.checks import amount, table, vector, whole
 from routing.engine.errors import EngineError
 
 MAX_CABS = 10_000
@@ -27,7 +28,7 @@ ANY = -1
 Stops = tuple[int, ...]
 
 
-@checked_arguments
+@checked
 @dataclass(frozen=True, eq=False)
 class Wait:
     """The cab waits at its last stop, which makes the cost the paper's PTW.
@@ -116,7 +117,7 @@ def make_rules(
     )
 
 
-@checked_arguments
+@checked
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Which points should an empty cab drive through, and in what order?

@@ -97,7 +97,7 @@ def test_a_fault_is_named(change, message):
     ("make_it", "kind", "message"),
     [
         (lambda: Problem([0.5]), TypeError, "missing .*'matrix'"),
-        (lambda: Problem(**EXAMPLE, stops=2), TypeError, "'stops'.* It takes probabilities, matrix"),
+        (lambda: Problem(**EXAMPLE, stops=2), TypeError, "no option 'stops'. Did you mean"),
         (lambda: Wait(3), TypeError, "missing .*'probabilities'"),
         (lambda: Wait("3 min", [0.5]), ValueError, "wait.time is '3 min'"),
         (lambda: Wait(3, 0.5), ValueError, "wait.probabilities is 0.5"),
