@@ -33,6 +33,10 @@ class Manoeuvres:
         angle = self.angle(edge, onward)
         same_street = (network.name[edge] == network.name[onward]) & (network.twin[edge] != onward)
         unprompted = same_street & ((np.abs(angle) < TURN_DEGREES) | (blocks.offset_m[onward] > 0))
+        # At a fork a driver keeps to the same class of road, and must be told where both branches are of it.
+        same_class = unprompted & (network.road_class[edge] == network.road_class[onward])
+        branches = np.bincount(edge[same_class], minlength=network.edge_count)[edge]
+        unprompted = np.where(branches == 0, unprompted, same_class & (branches == 1))
         self.straight_on = self._least(edge, onward, np.abs(angle), unprompted)
         """The edge that a driver takes next unless told otherwise, or -1. A bend within a block is no turn."""
         one_way = (network.twin[edge] < 0) & (network.twin[onward] < 0)

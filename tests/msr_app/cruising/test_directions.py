@@ -50,6 +50,14 @@ def test_a_turn_is_named_by_its_angle_and_a_fork_by_its_side(sketch, end, tags, 
     assert told(sketch, (0, 0), (0, 100), end) == ["Head north on Main", instruction]
 
 
+@pytest.mark.parametrize(
+    ("branch", "steps"), [("primary_link", []), ("primary", ["Keep right on an unnamed street"])]
+)
+def test_going_on_at_a_fork_is_a_step_only_where_the_branches_are_alike(sketch, branch, steps):
+    sketch.way((0, 0), (0, 100), (20, 200), highway="primary").way((0, 100), (-10, 200), highway=branch)
+    assert told(sketch, (0, 0), (0, 100), (20, 200))[1:] == steps
+
+
 def test_a_jog_is_one_step_and_a_short_link_is_none(sketch):
     sketch.way((0, 0), (0, 100), name="Main").way((0, 100), (0, 110)).way((0, 110), (0, 200), name="Main")
     sketch.way((-90, 200), (0, 200), (15, 200), (90, 200), name="Cross").way(
