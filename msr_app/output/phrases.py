@@ -53,9 +53,8 @@ def route_marks(route: AnyRoute) -> str:
     """A route's faults in brief, to put after its name."""
     if isinstance(route, CruiseRoute):
         return ""
-    return ("" if route.within_limit else " (past the limit)") + (
-        "" if route.optimal else " (not proved optimal)"
-    )
+    marks = "" if route.within_limit else " (past the limit)"
+    return marks if route.optimal or route.kept else f"{marks} (not proved optimal)"
 
 
 def best_estimate(route: AnyRoute) -> tuple[float, float]:
@@ -87,6 +86,8 @@ def route_totals(route: AnyRoute, advice: AnyAdvice) -> list[str]:
             f"That counts hails along every street. At the stops alone: {chance(route.pickup_probability)} "
             f"and {format_cost(route.cost, route.unit)}."
         )
+    if route.kept:
+        totals.append("Kept on its route, as no other is clearly better.")
     return totals
 
 
@@ -98,7 +99,7 @@ def route_faults(route: AnyRoute, advice: AnyAdvice) -> list[str]:
     if not route.within_limit:
         limit = format_cost(advice.limit, route.unit)
         faults.append(f"This route runs past the limit of {limit}: it is not good advice.")
-    if not route.optimal:
+    if not (route.optimal or route.kept):
         least = format_cost(route.lower_bound, route.unit)
         faults.append(f"Not proved optimal: no route costs less than {least}.")
     return faults

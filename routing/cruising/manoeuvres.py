@@ -32,6 +32,7 @@ class Manoeuvres:
         edge, onward = runs(network.first_edge[network.target], np.diff(network.first_edge)[network.target])
         angle = self.angle(edge, onward)
         same_street = (network.name[edge] == network.name[onward]) & (network.twin[edge] != onward)
+        same_street &= network.motorway[edge] == network.motorway[onward]
         unprompted = same_street & ((np.abs(angle) < TURN_DEGREES) | (blocks.offset_m[onward] > 0))
         # At a fork a driver keeps to the same class of road, and must be told where both branches are of it.
         same_class = unprompted & (network.road_class[edge] == network.road_class[onward])

@@ -7,10 +7,12 @@ from msr_app.output.exports.records import STREET_COLUMNS, Advice, listed, stree
 from msr_app.output.exports.tables import records_csv, routes_csv
 from msr_app.recommendation.points import points_at
 from msr_app.units import Time
+from msr_core.checking import checked
 from msr_core.errors import MsrError
 from msr_core.slots import slot_name, slot_of, week_hour_of
 
 
+@checked
 def export_routes(model: City, advice: Advice, format: str) -> str:
     """Write routes for a GIS program, a sat-nav or a spreadsheet.
 
@@ -35,6 +37,7 @@ def export_routes(model: City, advice: Advice, format: str) -> str:
     raise MsrError(f"Routes have no format {format!r}. Choose from geojson, gpx, csv.")
 
 
+@checked
 def export_points(model: City, format: str, *, time: Time = None) -> str:
     """Write the pick-up points, with their chances at one time.
 
@@ -59,6 +62,7 @@ def export_points(model: City, format: str, *, time: Time = None) -> str:
     raise MsrError(f"Points have no format {format!r}. Choose from geojson, csv.")
 
 
+@checked
 def export_streets(model: City, format: str = "geojson", *, time: Time = None) -> str:
     """Write each block on which a vacant cab was seen, with its chance of a fare at one time.
 

@@ -2,8 +2,10 @@
 
 from msr_app.cruising.results import AnyAdvice, AnyRoute, CruiseRoute
 from msr_app.recommendation.navigation import links_through
+from msr_core.checking import checked
 
 
+@checked
 def navigation_links(recommendation: AnyAdvice, route: AnyRoute) -> list[str]:
     """Links that open a route in Google Maps, which chooses its own roads between the stops.
 

@@ -22,6 +22,7 @@ from msr_app.output.maps.routes import route_layers
 from msr_app.output.maps.streets import street_lines
 from msr_app.output.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
 from msr_app.units import Time
+from msr_core.checking import checked
 from msr_core.slots import week_hour_of
 
 _ASSETS = files(__package__) / "assets"
@@ -30,6 +31,7 @@ _SCRIPTS = ("elements.js", "streets.js", "points.js", "rates.js", "routes.js", "
 _OTHER_FILES = re.compile(r"[\w-]+: url\(.*?\);|//# sourceMappingURL=.*")
 
 
+@checked
 def render_map(model: City, advice: Advice = (), *, time: Time = None, streets: bool = False) -> str:
     """Draw the streets, the points and any routes on a page that needs no network.
 

@@ -58,6 +58,11 @@ def test_going_on_at_a_fork_is_a_step_only_where_the_branches_are_alike(sketch, 
     assert told(sketch, (0, 0), (0, 100), (20, 200))[1:] == steps
 
 
+def test_joining_a_motorway_is_a_step_where_no_road_has_a_name(sketch):
+    sketch.way((0, 0), (0, 100)).way((0, 100), (0, 300), highway="motorway", oneway="no")
+    assert told(sketch, (0, 0), (0, 100), (0, 300))[1:] == ["Continue on the motorway"]
+
+
 def test_a_jog_is_one_step_and_a_short_link_is_none(sketch):
     sketch.way((0, 0), (0, 100), name="Main").way((0, 100), (0, 110)).way((0, 110), (0, 200), name="Main")
     sketch.way((-90, 200), (0, 200), (15, 200), (90, 200), name="Cross").way(

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -79,3 +80,12 @@ def test_the_text_lists_the_street_with_the_most_hails_first(msr, town, town_fil
     first = msr("streets", town_file, "--time", TIME).out.splitlines()[2]
     assert first.startswith(best)
     assert f" {hails[best]:.1f} " in first
+
+
+def test_a_route_that_a_cab_is_kept_on_says_so_and_is_no_fault(town):
+    for advice in (town.cruise(START, TIME), town.recommend(START, TIME)):
+        unproved = {"optimal": False} if isinstance(advice, msr_app.Recommendation) else {}
+        kept = replace(advice, routes=(replace(advice.routes[0], kept=True, **unproved),))
+        gpx = msr_app.export_routes(town, kept, "gpx")
+        assert "Kept on its route" in gpx
+        assert "proved optimal" not in gpx
