@@ -27,7 +27,10 @@ class Cluster:
     @property
     def threads(self) -> int:
         """How many tasks it runs at once."""
-        return int(sum(self.client.nthreads().values()))
+        try:
+            return int(sum(self.client.nthreads().values()))
+        except Exception as error:  # Which one it is depends on how far the client has got in closing.
+            raise self._gone() from error
 
     def submit(self, fn: Callable[[Any], Any], item: Any) -> "_Task":
         """Start `fn(item)`."""
@@ -49,10 +52,13 @@ class Cluster:
                 "and the same version of msr as here."
             ) from error
         except (CancelledError, CommClosedError, ClosedClientError) as error:
-            raise IngestError(
-                f"The scheduler at {self.address} went away or refused the work. Check that it runs, with "
-                "the same version of msr as here, and run again."
-            ) from error
+            raise self._gone() from error
+
+    def _gone(self) -> IngestError:
+        return IngestError(
+            f"The scheduler at {self.address} went away or refused the work. Check that it runs, with "
+            "the same version of msr as here, and run again."
+        )
 
 
 @dataclass(frozen=True)
@@ -101,7 +107,8 @@ def connect(address: str) -> Iterator[Cluster]:
             Option("scheduler"), " needs Dask. In msr's source folder, run: pip install '.[dask]'"
         ) from error
     # Dask logs a traceback for each failure that is raised here as one message.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:

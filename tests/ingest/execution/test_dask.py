@@ -9,6 +9,7 @@ import time
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
+import pandas as pd
 import pytest
 
 from ingest.errors import IngestError
@@ -16,6 +17,7 @@ from ingest.execution import tasks
 from ingest.execution.workers import open_workers
 from msr_app.training import ingesting
 from msr_core.errors import MsrError
+from sample_data.paths import FLEET, TIME, TOWN
 from tests.ingest.checks import assert_same
 from tests.ingest.simulated import as_csv, fleet
 
@@ -23,6 +25,16 @@ distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 PATIENCE_S = 120
+KILLING_THE_SCHEDULER = """
+import os, signal, sys
+from ingest import pipeline
+from ingest.execution import dask
+from msr_app.cli.main import main
+
+dask.CONNECT_S, zone_at = 4, pipeline.zone_at
+pipeline.zone_at = lambda *place: os.kill(int(sys.argv[1]), signal.SIGKILL) or zone_at(*place)
+main(sys.argv[2:])
+"""
 
 
 @contextmanager
@@ -59,16 +71,21 @@ class Cluster:
             worker.wait()
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("dask")
+@contextmanager
+def scheduler_in(folder):
     card, deadline = folder / "scheduler.json", time.monotonic() + PATIENCE_S
-    with ExitStack() as stack:
-        stack.enter_context(dask("scheduler", "--port", 0, "--scheduler-file", card, folder=folder))
+    with dask("scheduler", "--port", 0, "--scheduler-file", card, folder=folder) as process:
         while not (card.exists() and card.read_text().rstrip().endswith("}")):
             assert time.monotonic() < deadline, "the scheduler did not start"
             time.sleep(0.1)
-        address = json.loads(card.read_text())["address"]
+        yield process, json.loads(card.read_text())["address"]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dask")
+    with ExitStack() as stack:
+        _, address = stack.enter_context(scheduler_in(folder))
         client = stack.enter_context(distributed.Client(address, set_as_default=False))
         yield Cluster(address, client, folder, stack, [])
 
@@ -110,6 +127,76 @@ def test_both_workers_take_tasks_and_results_come_in_order(cluster):
     with open_workers(cluster.address) as workers:
         items, pids = zip(*workers.map(slowly, range(12)), strict=True)
     assert (items, set(pids)) == (tuple(range(12)), {worker.pid for worker in cluster.workers})
+
+
+def test_build_and_evaluate_give_on_a_cluster_what_they_give_locally(cluster, msr, tmp_path):
+    cluster.staff()
+    fixes = pd.read_csv(FLEET)
+    fixes[fixes.cab <= "sim03"].to_csv(tmp_path / "fleet.csv", index=False)
+    results, tasks_run = [], []
+    for flags in ((), ("--scheduler", cluster.address)):
+        model = tmp_path / f"{len(flags)}.msr"
+        for command in (
+            (
+                "build",
+                tmp_path / "fleet.csv",
+                "--roads",
+                TOWN,
+                "--points",
+                4,
+                "--until",
+                "2025-06-16",
+                "-o",
+                model,
+            ),
+            (
+                "evaluate",
+                model,
+                tmp_path / "fleet.csv",
+                "--from",
+                "2025-06-17",
+                "--starts",
+                20,
+                "--format",
+                "json",
+            ),
+        ):
+            with distributed.get_task_stream(cluster.client) as stream:
+                done = msr(*command, *flags)
+            assert done.status == 0, done.err
+            tasks_run.append(bool(stream.data))
+        results.append((msr("points", model, "--time", TIME).out, json.loads(done.out) | {"model": None}))
+    assert results[0] == results[1]
+    assert tasks_run == [False, False, True, True]
+
+
+def test_a_killed_scheduler_gives_one_message_and_leaves_no_output(log, tmp_path, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("doomed")
+    with (
+        scheduler_in(folder) as (scheduler, address),
+        dask("worker", address, "--no-nanny", "--local-directory", folder, folder=folder),
+    ):
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=PATIENCE_S)
+        command = [
+            sys.executable,
+            "-c",
+            KILLING_THE_SCHEDULER,
+            str(scheduler.pid),
+            "ingest",
+            log,
+            "-o",
+            tmp_path / "out",
+        ]
+        done = subprocess.run(
+            [*command, "--scheduler", address],
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE_S,
+            check=False,
+        )
+    assert (done.returncode, done.stderr.count("\n"), "went away" in done.stderr) == (2, 1, True), done.stderr
+    assert list(tmp_path.iterdir()) == [log.parent]
 
 
 @pytest.mark.parametrize("moment", ["Reading", "Cleaning"])
