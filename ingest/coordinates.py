@@ -10,9 +10,19 @@ from ingest.errors import IngestError
 from msr_core.arrays import Bools, Floats
 from msr_core.errors import Option
 
-WGS84, GCJ02, BD09 = "WGS84", "GCJ-02", "BD-09"
-_NAMES = {"wgs84": WGS84, "epsg4326": WGS84, "4326": WGS84, "gcj02": GCJ02, "bd09": BD09, "bd09ll": BD09}
+WGS84, GCJ02, BD09, NMEA = "WGS84", "GCJ-02", "BD-09", "NMEA degrees and minutes"
+_NAMES = {
+    "wgs84": WGS84,
+    "epsg4326": WGS84,
+    "4326": WGS84,
+    "gcj02": GCJ02,
+    "bd09": BD09,
+    "bd09ll": BD09,
+    "nmea": NMEA,
+}
 
+# Countries use one UTM zone well into the next.
+_MARGIN_DEGREES = 3
 # The Krasovsky 1940 ellipsoid, on which GCJ-02 is defined.
 _AXIS_M, _ECCENTRICITY_SQUARED = 6_378_245.0, 0.006693421622965943
 
@@ -29,7 +39,7 @@ def crs_name(given: str) -> str:
         return _NAMES[bare]
     if not (code := re.fullmatch(r"(?:epsg)?(\d+)", bare)):
         raise IngestError(
-            Option("crs", given), " is not known. Use wgs84, gcj02, bd09, or a code like EPSG:3763."
+            Option("crs", given), " is not known. Use wgs84, gcj02, bd09, nmea, or a code like EPSG:3763."
         )
     _transformer(f"EPSG:{code[1]}")
     return f"EPSG:{code[1]}"
@@ -44,6 +54,8 @@ def to_wgs84(y: Floats, x: Floats, crs: str) -> tuple[Floats, Floats]:
             lat, lon = _from_gcj02(y, x)
         elif crs == BD09:
             lat, lon = _from_gcj02(*_bd09_to_gcj02(y, x))
+        elif crs == NMEA:
+            lat, lon = _from_nmea(y), _from_nmea(x)
         else:
             # pyproj takes an array of one value for a scalar.
             lon, lat = (
@@ -51,6 +63,28 @@ def to_wgs84(y: Floats, x: Floats, crs: str) -> tuple[Floats, Floats]:
             )
     unset = (y == 0) & (x == 0) | np.isnan(x + y)
     return np.where(unset, y, lat), np.where(unset, x, lon)
+
+
+def declared_name(crs: str) -> str:
+    """The name of a system that a table declares, as WKT, PROJJSON or a code."""
+    system = _transformer(crs).source_crs
+    return WGS84 if system.name.startswith("WGS 84") and system.is_geographic else str(system.name)
+
+
+def serves(crs: str, lat: float, lon: float) -> bool:
+    """Whether a place lies in or near the area for which a system is meant."""
+    import pyproj
+
+    if (area := pyproj.CRS(crs).area_of_use) is None:
+        return True
+    width = area.east - area.west + (360 if area.east < area.west else 0)
+    within = (lon - area.west + _MARGIN_DEGREES) % 360 <= width + 2 * _MARGIN_DEGREES
+    return bool(within and area.south - _MARGIN_DEGREES <= lat <= area.north + _MARGIN_DEGREES)
+
+
+def _from_nmea(numbers: Floats) -> Floats:
+    degrees, minutes = np.divmod(np.abs(numbers), 100)
+    return np.where(minutes < 60, np.copysign(degrees + minutes / 60, numbers), np.inf)
 
 
 @cache

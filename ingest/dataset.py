@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 MANIFEST = "msr-ingest.json"
 FORMAT = "msr-ingest"
-VERSION = 1
+VERSION = 2
 DROPPED_FILE = "dropped.parquet"
 
 
@@ -192,6 +192,8 @@ def _load_manifest(folder: Path) -> dict[str, Any]:
             f"{folder} has format version {manifest['version']}, newer than the {VERSION} that this msr "
             "reads. Upgrade msr, or run `msr ingest` again."
         )
+    if manifest["version"] == 1 and isinstance(manifest.get("report"), dict):
+        manifest["report"]["faulty_devices"] = []
     return manifest
 
 

@@ -32,6 +32,14 @@ class ListOption(Option):
         return Option(self.name, ",".join(map(str, items)), self.flag).spelt(interface)
 
 
+class Switch(Option):
+    """An option that is True in Python, and a bare flag on the command line."""
+
+    def spelt(self, interface: Interface) -> str:
+        """As the user of that interface would type it."""
+        return Option(self.name, True if interface == "python" else None).spelt(interface)
+
+
 def with_columns(*roles: str, **columns: str | int) -> Option:
     """The option that names these columns, and leaves those of `roles` to the user."""
     return ListOption("columns", dict.fromkeys(roles, "COLUMN") | columns or None)

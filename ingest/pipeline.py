@@ -7,19 +7,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime, timedelta
-from itertools import chain
+from itertools import chain, groupby
 from math import isqrt
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ingest.cleaning.context import Context, Tally
 from ingest.dataset import DROPPED_FILE, Dataset, open_dataset, write_manifest
+from ingest.errors import for_report
 from ingest.execution import tasks
 from ingest.execution.shuffle import Spill, holding, split_cabs
 from ingest.folder import drafted
 from ingest.parsing.timezones import busiest_place, zone_at
-from ingest.quality import diagnosis, warnings
-from ingest.readers.sources import find_files
+from ingest.quality import diagnosis, times, warnings
+from ingest.readers.paths import find_files
 from ingest.report import DroppedRows, Report
 from ingest.rows.findings import Findings
 from ingest.rows.pieces import FRAME, Piece, Reader
@@ -63,11 +65,13 @@ def run(
         reader = Reader(reading, scratch, progress)
         pieces = reader.of_files(files) if isinstance(inputs, list) else reader.of_frame(inputs)
         with closing(DroppedRows(draft / DROPPED_FILE, reader.names)) as dropped:
-            spilled = _spill(pieces, reader, dropped, workers)
+            spilled = _spill(pieces, reader, scratch, dropped, workers)
             findings, centre = spilled.findings, busiest_place(spilled.cells)
             tz = reading.tz or zone_at(*centre)
             zone, month_first = diagnosis.clock_zone(findings, tz), diagnosis.month_comes_first(findings)
-            context = Context(cleaning, centre, zone, month_first)
+            dates = times.date_groups(findings, month_first, cleaning)
+            strays = [(group.first, group.last) for group in dates if group.stray]
+            context = Context(cleaning, centre, zone, month_first, tz, strays)
             ranges = split_cabs(spilled.fixes, PARTITION_FIXES)
             spills = _narrowed(spilled.spills, ranges, scratch, workers, progress)
             partitions = [
@@ -78,22 +82,25 @@ def run(
             for drops, counted in workers.map(tasks.clean, partitions, progress=progress, step="Cleaning"):
                 dropped.add(drops)
                 tally.add(counted)
+        diagnosis.check_twelve_hours(dropped.counts, findings, tally)
         if not tally.counts["pickups"]:
-            raise diagnosis.no_pickups(dropped.counts, findings, tally, reader.plans[0])
+            raise diagnosis.no_pickups(dropped.counts, findings, tally, reader.plans)
         shutil.rmtree(scratch)
         epoch = datetime.fromtimestamp(0, UTC)
         first, last = (epoch + timedelta(milliseconds=end(tally.period_ms)) for end in (min, max))
         dataset = Dataset(draft, reader.kind, tz, len(partitions), (first, last), asdict(cleaning))
         sources = sorted({path.absolute().name for path in inputs}) if isinstance(inputs, list) else [FRAME]
-        write_manifest(dataset, _report(reader, dropped, findings, tally, tz, centre), sources)
+        write_manifest(dataset, _report(reader, dropped, findings, tally, context, dates), sources)
     return open_dataset(output)
 
 
-def _spill(pieces: Iterable[Piece], reader: Reader, dropped: DroppedRows, workers: Workers) -> _Spilled:
+def _spill(
+    pieces: Iterable[Piece], reader: Reader, scratch: Path, dropped: DroppedRows, workers: Workers
+) -> _Spilled:
     spilled, max_share = _Spilled(), reader.options.max_bad_share
-    parsings = _parsings(pieces, reader.scratch, workers.remote)
+    parsings = _parsings(pieces, scratch, workers.remote)
     for number, parsed in enumerate(workers.map(tasks.parse, parsings)):
-        (reader.scratch / f"{number}.pieces").unlink(missing_ok=True)
+        (scratch / f"{number}.pieces").unlink(missing_ok=True)
         spilled.spills += [parsed.spill] if parsed.spill else []
         spilled.fixes.update(parsed.fixes)
         spilled.cells.update(parsed.cells)
@@ -103,7 +110,7 @@ def _spill(pieces: Iterable[Piece], reader: Reader, dropped: DroppedRows, worker
             diagnosis.check_bad_rows(dropped.counts, spilled.findings, max(0.5, max_share))
     diagnosis.check_bad_rows(dropped.counts, spilled.findings, max_share)
     if not spilled.spills:
-        raise diagnosis.no_pickups(dropped.counts, spilled.findings, Tally(), reader.plans[0])
+        raise diagnosis.no_pickups(dropped.counts, spilled.findings, Tally(), reader.plans)
     return spilled
 
 
@@ -156,21 +163,32 @@ def _report(
     dropped: DroppedRows,
     findings: Findings,
     tally: Tally,
-    tz: str,
-    centre: tuple[float, float],
+    context: Context,
+    dates: list[times.DateGroup],
 ) -> Report:
     counted = ("kept", "cabs", "pickups", "dropoffs", "silences", "unseen_pickups")
+    tz, centre = context.tz, context.centre
+    devices = sorted(tally.devices, key=itemgetter("reason", "cab"))
+    doubts = [
+        *times.form_warnings(findings, tz),
+        *times.span_warnings(dates, context.settings),
+        *times.clock_warnings(reader.plans, findings, tally.pickup_hours, context),
+    ]
     return Report(
         rows=findings.rows,
         **{name: tally.counts[name] for name in counted},
         dropped={reason.key: rows for reason, rows in sorted(dropped.counts.items())},
         hails={hail: tally.hails[hail] for hail in HAILS if tally.hails[hail]},
-        set_aside=dict(sorted(tally.set_aside.items())),
+        set_aside={
+            reason: [each["cab"] for each in own] for reason, own in groupby(devices, itemgetter("reason"))
+        },
+        faulty_devices=devices,
         bad_rows=findings.examples,
         skipped={name: reader.skipped[name].message("cli") for name in sorted(reader.skipped)},
         reading=warnings.how_it_was_read(reader, findings, tz, centre),
         warnings=[
             *warnings.reading_warnings(reader, findings),
+            *(for_report(*doubt) for doubt in doubts),
             *warnings.place_warnings(reader, tz, centre),
             *warnings.quality_warnings(reader, dropped.counts, findings, tally),
         ],

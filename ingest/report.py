@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from enum import IntEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import pyarrow as pa
@@ -40,6 +40,10 @@ class Reason(IntEnum):
     SHARED_ID = 16
     OTHER_STATUS = 17
     METER_FLICKER = 18
+    CANCELLED = 19
+    STRAY_DATE = 20
+    REPEATED_HOUR = 21
+    FROZEN_POSITION = 22
 
     @property
     def key(self) -> str:
@@ -49,6 +53,27 @@ class Reason(IntEnum):
 
 BAD = tuple(reason for reason in Reason if reason <= Reason.MISSING_CAB)
 """Rows that could not be read, as opposed to rows that were read and found wrong."""
+
+DEVICE_FAULTS = (
+    Reason.STRAY_DATE,
+    Reason.FLICKERING_CAB,
+    Reason.SHARED_ID,
+    Reason.STUCK_FLAG,
+    Reason.FROZEN_POSITION,
+)
+"""The reasons for which the report names the cabs."""
+
+
+class FaultyDevice(TypedDict):
+    """The rows that one cab lost to one fault of its meter, its receiver or its clock."""
+
+    cab: str
+    reason: str
+    rows: int
+    cab_rows: int
+    """All the cab's rows that could be read."""
+    days: list[str]
+    """The local dates affected."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +95,8 @@ class Report:
     """Fares that began during such a break, so at an unknown place."""
     set_aside: dict[str, list[str]]
     """The cabs that were left out, wholly or for some days, by reason."""
+    faulty_devices: list[FaultyDevice]
+    """What each of those lost. Empty for a folder of format version 1."""
     bad_rows: list[str]
     """The first few unreadable rows, each with its file and line."""
     skipped: dict[str, str]

@@ -13,16 +13,9 @@ from msr_core.errors import Option
 
 ROLES = (
     *("cab", "time", "date", "lat", "lon", "status", "position", "valid"),
-    *(
-        "dropoff_time",
-        "dropoff_lat",
-        "dropoff_lon",
-        "dropoff_position",
-        "duration",
-        "hail",
-        "polyline",
-        "trip",
-    ),
+    *("dropoff_time", "dropoff_date", "dropoff_lat", "dropoff_lon", "dropoff_position", "duration"),
+    *("hail", "polyline", "trip", "outcome", "heading"),
+    *("am_pm", "dropoff_am_pm", "time_zone", "north_south", "east_west"),
 )
 """What a column can be. In trip records, `time`, `lat` and `lon` are the pick-up's."""
 
@@ -30,11 +23,15 @@ TIME_FORMATS = ("day-first", "month-first", "epoch-s", "epoch-ms", "excel", "day
 """The time formats that have a name. Any other is a strptime pattern."""
 
 POINT_ORDERS = ("lat-lon", "lon-lat")
+KINDS = ("traces", "trips", "pickups")
+DURATION_UNITS = {"ms": 0.001, "s": 1, "min": 60, "h": 3600}
+"""The seconds in each."""
 
 # The options that are not text.
 _TYPES: dict[str, tuple[type | tuple[type, ...], str]] = {
     "layout": ((str, os.PathLike), "a name or a path"),
     "columns": (Mapping, "a dict such as {'cab': 'plate'}"),
+    "local_clock": (bool, "True or False"),
     "date": (datetime.date, "a datetime.date"),
     **dict.fromkeys(("occupied", "vacant"), (Sequence, "a list of values")),
     **dict.fromkeys(
@@ -59,6 +56,8 @@ class ReadOptions:
 
     layout: str | os.PathLike[str] | None = None
     """The name of a known layout, or the path of a TOML file that describes one."""
+    kind: str | None = None
+    """What the rows are: "traces" with a status, "trips", or "pickups" with no drop-off."""
     columns: Mapping[str, str | int] = field(default_factory=dict)
     """For any of `ROLES`, a column's name or its position counted from 1."""
     occupied: Sequence[str | int] = ()
@@ -71,10 +70,14 @@ class ReadOptions:
     """The city's IANA time zone. By default it is found from the coordinates."""
     input_tz: str | None = None
     """The zone of input times that carry no offset. By default it is the city's."""
+    local_clock: bool = False
+    """Whether the times are clock times although they are written as epochs, or with Z or an offset."""
+    duration_unit: str | None = None
+    """The unit of trips' durations: ms, s, min or h. By default, what the column's name says, or seconds."""
     date: datetime.date | None = None
     """The day of rows that have only a time of day."""
     crs: str | None = None
-    """The input's coordinate system: wgs84, gcj02, bd09 or an EPSG code."""
+    """The input's coordinate system: wgs84, gcj02, bd09, nmea (degrees and minutes) or an EPSG code."""
     coordinate_scale: float | None = None
     """What coordinates must be divided by: 1e6 for millionths of a degree."""
     point_order: str | None = None
@@ -117,6 +120,8 @@ class ReadOptions:
                 named,
                 f"is not known. Use {', '.join(TIME_FORMATS)}, or a pattern such as '%d/%m/%Y %H:%M:%S'",
             ),
+            "kind": (self.kind in (None, *KINDS), "must be traces, trips or pickups"),
+            "duration_unit": (self.duration_unit in (None, *DURATION_UNITS), "must be ms, s, min or h"),
             "point_order": (self.point_order in (None, *POINT_ORDERS), "must be lat-lon or lon-lat"),
             "coordinate_scale": (
                 self.coordinate_scale is None or 0 < self.coordinate_scale < float("inf"),
@@ -154,6 +159,10 @@ class CleaningSettings:
 
     max_distance_m: float = 300_000.0
     """A position further than this from the busiest part of the data is dropped."""
+    stray_days: float = 365.0
+    """Dates that lie more than this many days from all others come from a wrong clock,"""
+    stray_share: float = 0.1
+    """and their rows are dropped if they are at most this share of the input. 0 keeps them all."""
     max_speed_mps: float = 55.0
     """A step faster than this is a jump, which no cab drove."""
     jitter_m: float = 200.0
@@ -176,6 +185,10 @@ class CleaningSettings:
     """A cab whose flag never changes is set aside if its trace lasts this long."""
     stuck_m: float = 250_000.0
     """A stretch driven this far without a change of flag is set aside."""
+    frozen_fares: int = 3
+    """A receiver is frozen while this many fares in a row begin, run and end on one spot. 0 turns this off."""
+    frozen_m: float = 20.0
+    """The width of that spot, which allows for the noise of a receiver that is not in a moving cab."""
     restless_fares: int = 50
     """A cab's day is set aside if it has this many short fares, and they are most of its fares."""
     restless_fare_s: float = 120.0

@@ -1,16 +1,16 @@
 """What cleaning a partition needs to know of the whole input, and what it gives back."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
-from ingest.parsing.times import EARLIEST_MS, EITHER_ORDER, LATEST_MS, WALL_CLOCK, swap_day_and_month
-from ingest.parsing.timezones import to_utc
+from ingest.parsing.times import DAY_MS, EARLIEST_MS, EITHER_ORDER, LATEST_MS, WALL_CLOCK, swap_day_and_month
+from ingest.parsing.timezones import to_local, to_utc
 from ingest.parsing.values import Codes
-from ingest.report import Drops
+from ingest.report import Drops, FaultyDevice, Reason
 from ingest.schema import HAILS, TABLES, TIME
 from ingest.settings import CleaningSettings
 from msr_core.arrays import Bools, Floats, Ints
@@ -25,6 +25,9 @@ class Context:
     centre: tuple[float, float]
     clock_zone: str
     month_first: bool
+    tz: str
+    stray_days: Sequence[tuple[int, int]]
+    """The first and the last day since 1970 of each group of dates that comes from a wrong clock."""
 
     def moments(self, ms: Ints, flags: Codes) -> tuple[Ints, Ints]:
         """Times in UTC: the earlier and the later reading, which differ only in a repeated hour."""
@@ -39,6 +42,35 @@ class Context:
         early[wall], late[wall] = to_utc(early[wall], self.clock_zone)
         return early, late
 
+    def stray(self, ms: Ints) -> Bools:
+        """Whether each time comes from a wrong clock. Those days were noted before the zone was known."""
+        faulty = np.zeros(len(ms), bool)
+        for first, last in self.stray_days:
+            faulty |= (ms >= (first - 1) * DAY_MS) & (ms < (last + 2) * DAY_MS)
+        return faulty
+
+    def devices(
+        self, reason: Reason, cabs: Sequence[str], cab: Ints, ms: Ints, cab_rows: Ints
+    ) -> list[FaultyDevice]:
+        """The cabs, and the local days, of some rows that are dropped for a device's fault."""
+        days = np.unique(cab.astype(np.int64) << 32 | to_local(ms, self.tz) // DAY_MS)
+        owners, starts = np.unique(days >> 32, return_index=True)
+        dates, rows = (
+            np.split((days & 0xFFFFFFFF).astype("datetime64[D]").astype(str), starts[1:]),
+            np.bincount(cab),
+        )
+        return [
+            FaultyDevice(
+                cab=cabs[at],
+                reason=reason.key,
+                rows=int(rows[at]),
+                cab_rows=int(cab_rows[at]),
+                days=own.tolist(),
+            )
+            for at, own in zip(owners, dates, strict=False)
+            if cabs[at]
+        ]
+
     def near(self, lat: Floats, lon: Floats) -> Bools:
         """Whether each position is within reach of the city."""
         return distance_m(*self.centre, lat, lon) <= self.settings.max_distance_m
@@ -50,15 +82,17 @@ class Tally:
 
     counts: Counter[str] = field(default_factory=Counter)
     hails: Counter[str] = field(default_factory=Counter)
-    set_aside: dict[str, list[str]] = field(default_factory=dict)
+    devices: list[FaultyDevice] = field(default_factory=list)
+    pickup_hours: Counter[int] = field(default_factory=Counter)
+    """The pick-ups in each hour since 1970."""
     period_ms: list[int] = field(default_factory=list)
 
     def add(self, other: "Tally") -> None:
         """Take in the next partition's."""
         self.counts.update(other.counts)
         self.hails.update(other.hails)
-        for reason, cabs in other.set_aside.items():
-            self.set_aside.setdefault(reason, []).extend(cabs)
+        self.devices += other.devices
+        self.pickup_hours.update(other.pickup_hours)
         self.period_ms += other.period_ms
 
 

@@ -55,6 +55,39 @@ def stuck(fixes: Fixes) -> Bools:
     return fixes.rows_of(whole_trace & lasting | far)
 
 
+def frozen(fixes: Fixes) -> Bools:
+    """Stretches in which the meter runs fare after fare while the position stays on one spot."""
+    limits, (starts, ends), faulty = fixes.settings, fixes.runs, np.zeros(len(fixes), bool)
+
+    def near(rows: Ints, others: Ints | int) -> Bools:
+        return (
+            distance_m(fixes.lat[others], fixes.lon[others], fixes.lat[rows], fixes.lon[rows])
+            <= limits.frozen_m
+        )
+
+    # A run counts up to the first fix of the next, since a fare may have no second fix of its own.
+    following = np.minimum(ends, len(fixes) - 1)
+    still = near(starts, following) & (fixes.cab[starts] == fixes.cab[following])
+    chain = np.cumsum(changes(still))
+    fares = np.bincount(chain, still & (fixes.status[starts] == OCCUPIED))
+    for number in np.flatnonzero(fares >= limits.frozen_fares) if limits.frozen_fares else ():
+        first, last = np.flatnonzero(chain == number)[[0, -1]]
+        # The freeze began in the run before and ends in the run after. A round trip leaves the spot.
+        rows = np.arange(starts[max(first - 1, 0)], ends[min(last + 1, len(ends) - 1)])
+        there = near(rows, starts[first]) & (fixes.cab[rows] == fixes.cab[starts[first]])
+        stay = np.cumsum(changes(there))
+        begun = np.bincount(stay, there & changes(fixes.status[rows]) & (fixes.status[rows] == OCCUPIED))
+        ended = np.bincount(
+            stay,
+            there
+            & previous(there)
+            & (previous(fixes.status[rows]) == OCCUPIED)
+            & (fixes.status[rows] != OCCUPIED),
+        )
+        faulty[rows] |= (np.minimum(begun, ended) >= limits.frozen_fares)[stay]
+    return faulty
+
+
 def restless(fixes: Fixes, day_starts: Ints) -> Bools:
     """The days on which a cab's flag flickers throughout."""
     starts, _ = fixes.runs

@@ -10,7 +10,7 @@ from ingest.cleaning.context import Cleaned, Context, Tally, make_table
 from ingest.cleaning.fixes import Fixes, changes, previous
 from ingest.detection.status import OCCUPIED, OTHER, VACANT
 from ingest.parsing.repeated_hour import unfold
-from ingest.report import Drops, Reason
+from ingest.report import DEVICE_FAULTS, Drops, Reason
 from ingest.schema import TABLES
 from msr_core.arrays import Bools, Ints
 
@@ -22,11 +22,11 @@ _GROUP_FIXES = 1 << 16
 
 def clean_traces(rows: dict[str, pa.Array], cabs: Sequence[str], context: Context) -> Cleaned:
     """Clean the fixes of some cabs and cut them into spells. Empties `rows`, to free its memory."""
-    fixes = _in_utc({name: rows.pop(name).to_numpy() for name in list(rows)}, context)
+    tally, drops, tables = Tally(), list[Drops](), list[dict[str, pa.Table]]()
+    fixes = _in_utc({name: rows.pop(name).to_numpy() for name in list(rows)}, context, drops)
     order = filters.in_order(fixes)
     cab_ends = np.cumsum(np.bincount(fixes.cab))
     cuts = cab_ends[:-1][changes(cab_ends // _GROUP_FIXES)[1:]]
-    tally, drops, tables = Tally(), list[Drops](), list[dict[str, pa.Table]]()
     names, spells = pa.array(cabs, pa.string()), {VACANT: 0, OCCUPIED: 0}
     for group in np.split(order, cuts):
         kept = _apply_rules(fixes.take(group), cabs, context, tally, drops)
@@ -42,20 +42,23 @@ def _apply_rules(
     _, longitude = context.centre
     rules: dict[Reason, Callable[[Fixes], Bools]] = {
         Reason.FAR_FROM_CITY: lambda fixes: ~context.near(fixes.lat, fixes.lon),
+        Reason.STRAY_DATE: lambda fixes: context.stray(fixes.time),
         Reason.DUPLICATE: filters.duplicates,
         Reason.FLICKERING_CAB: lambda fixes: filters.restless(fixes, filters.days(fixes, longitude)),
         Reason.SHARED_ID: lambda fixes: filters.shared_id(fixes, filters.days(fixes, longitude)),
         Reason.SPEED_SPIKE: filters.spikes,
         Reason.STUCK_FLAG: filters.stuck,
         Reason.METER_FLICKER: filters.flicker,
+        Reason.FROZEN_POSITION: filters.frozen,
     }
+    every_cab = fixes.cab
     tally.counts["raw_changes"] += int(np.count_nonzero(fixes.boards))
     for reason, rule in rules.items():
         if len(fixes) and (faulty := rule(fixes)).any():
             drops.append(_drops(fixes, faulty, reason))
-            if reason in (Reason.STUCK_FLAG, Reason.FLICKERING_CAB, Reason.SHARED_ID):
-                tally.set_aside.setdefault(reason.key, []).extend(
-                    cabs[cab] for cab in np.unique(fixes.cab[faulty])
+            if reason in DEVICE_FAULTS:
+                tally.devices += context.devices(
+                    reason, cabs, fixes.cab[faulty], fixes.time[faulty], np.bincount(every_cab)
                 )
             fixes = fixes.take(~faulty)
     # Fixes of another status stay until now, because they break the trace around them.
@@ -63,11 +66,14 @@ def _apply_rules(
     return fixes
 
 
-def _in_utc(columns: dict[str, np.ndarray], context: Context) -> Fixes:
+def _in_utc(columns: dict[str, np.ndarray], context: Context, drops: list[Drops]) -> Fixes:
     time, late = context.moments(columns.pop("time"), columns.pop("flags"))
-    if (time != late).any():
-        time = unfold(columns["cab"], time, late, columns["lat"], columns["lon"], columns["origin"])
-    return Fixes(time=time, **columns, settings=context.settings)
+    if late is time or not (time != late).any():
+        return Fixes(time=time, **columns, settings=context.settings)
+    time, lost = unfold(columns["cab"], time, late, columns["lat"], columns["lon"], columns["origin"])
+    fixes = Fixes(time=time, **columns, settings=context.settings)
+    drops.append(_drops(fixes, lost, Reason.REPEATED_HOUR))
+    return fixes.take(~lost)
 
 
 def _drops(fixes: Fixes, faulty: Bools, reason: Reason) -> Drops:

@@ -10,37 +10,57 @@ from ingest.cleaning.context import Cleaned, Context, Tally, make_table
 from ingest.cleaning.fixes import changes, previous, too_fast
 from ingest.coordinates import possible
 from ingest.parsing.times import DAY_MS, NO_TIME
-from ingest.report import Drops, Reason
+from ingest.report import DEVICE_FAULTS, Drops, Reason
 from ingest.rows.parser import NO_CAB
 from ingest.schema import TABLES
-from msr_core.arrays import Ints
+from msr_core.arrays import Bools, Ints
 from msr_core.projection import distance_m
 
 Columns = dict[str, np.ndarray]
 
+# Few fares are over this soon. Where most are, the unit is wrong, or the rows are no fares.
+BRIEF_TRIP_S = 90
 # Chicago rounds times to the quarter of an hour, so a short fare can seem to take no time.
 _ROUNDING_S = 900
-_CONTENT = ("cab", "time", "lat", "lon", "end_time", "end_lat", "end_lon", "hail", "trip")
+_CONTENT = ("cab", "time", "lat", "lon", "end_time", "end_lat", "end_lon", "hail", "checksum")
 
 
 def clean_trips(rows: dict[str, pa.Array], cabs: Sequence[str], context: Context) -> Cleaned:
     """Clean the trips of some cabs. A trip with a good pick-up is kept, whatever its drop-off."""
     paths = pa.table({name: rows.pop(name) for name in ("path_lat", "path_lon")})
-    rows["trip"] = pc.rank(rows["trip"], tiebreaker="dense")
     trips = {name: column.to_numpy() for name, column in rows.items()}
     trips["points"], trips["row"] = pc.list_value_length(paths["path_lat"]).to_numpy(), np.arange(len(paths))
     names = sorted({"" if cab.startswith(NO_CAB) else cab for cab in cabs})
     trips["cab"] = np.maximum(trips["cab"] - (len(cabs) - len(names)), 0)
+    # Drop-offs that are forgotten below still tell two trips apart.
+    ends = (
+        np.nan_to_num(trips[name], posinf=0, neginf=0).view(np.int64)
+        for name in ("end_lat", "end_lon", "duration_ms")
+    )
+    trips["checksum"] = trips["checksum"] + sum(
+        end * odd for end, odd in zip(ends, (3, 1_000_003, 7), strict=True)
+    )
     _settle_ends(trips, context)
     trips = _take(trips, np.lexsort([trips[name] for name in reversed(_CONTENT)]))
     repeated = ~np.any([changes(trips[name]) for name in _CONTENT], axis=0)
-    far = ~context.near(trips["lat"], trips["lon"])
-    reasons = np.select([far, repeated], [Reason.FAR_FROM_CITY, Reason.DUPLICATE]).astype(np.int8)
-    drops = Drops(trips["origin"][reasons > 0], reasons[reasons > 0])
+    faults = {
+        Reason.FAR_FROM_CITY: ~context.near(trips["lat"], trips["lon"]),
+        Reason.STRAY_DATE: context.stray(trips["time"]),
+        Reason.DUPLICATE: repeated,
+        Reason.FROZEN_POSITION: _frozen(
+            trips, ~repeated & np.array([bool(name) for name in names])[trips["cab"]], context
+        ),
+    }
+    reasons = np.select(list(faults.values()), list(faults)).astype(np.int8)
+    drops, tally = Drops(trips["origin"][reasons > 0], reasons[reasons > 0]), Tally()
+    for reason in DEVICE_FAULTS:
+        if (faulty := reasons == reason).any():
+            tally.devices += context.devices(
+                reason, names, trips["cab"][faulty], trips["time"][faulty], np.bincount(trips["cab"])
+            )
     trips = _take(trips, np.flatnonzero(reasons == 0))
-    tally = Tally(
-        period_ms=[int(trips["time"].min()), int(trips["time"].max())] if len(trips["time"]) else []
-    )
+    tally.period_ms = [int(trips["time"].min()), int(trips["time"].max())] if len(trips["time"]) else []
+    _measure(trips, tally)
     tally.counts.update(
         kept=len(trips["time"]), cabs=sum(bool(names[cab]) for cab in np.unique(trips["cab"]))
     )
@@ -49,6 +69,32 @@ def clean_trips(rows: dict[str, pa.Array], cabs: Sequence[str], context: Context
 
 def _take(columns: Columns, rows: Ints) -> Columns:
     return {name: column[rows] for name, column in columns.items()}
+
+
+def _frozen(trips: Columns, named: Bools, context: Context) -> Bools:
+    """A cab's trips in a row that begin and end on one spot. A spot that other cabs share is an area's centroid."""
+    rows, faulty = np.flatnonzero(named), np.zeros(len(named), bool)
+    cab, spot = trips["cab"][rows], trips["lat"][rows] + 1j * trips["lon"][rows]
+    still = trips["known"][rows] & (spot == trips["end_lat"][rows] + 1j * trips["end_lon"][rows])
+    chain = np.cumsum(changes(cab) | changes(spot) | changes(still))
+    suspect = still & (np.bincount(chain)[chain] >= context.settings.frozen_fares)
+    for place in np.unique(spot[suspect]) if context.settings.frozen_fares else ():
+        there = spot == place
+        faulty[rows[there & suspect]] = np.ptp(cab[there]) == 0
+    return faulty
+
+
+def _measure(trips: Columns, tally: Tally) -> None:
+    timed = trips["duration_ms"] > 0
+    tally.counts.update(
+        timed_trips=int(np.count_nonzero(timed)),
+        brief_trips=int(np.count_nonzero(timed & (trips["duration_ms"] < BRIEF_TRIP_S * 1000))),
+        close_trips=int(
+            np.count_nonzero(
+                ~changes(trips["cab"]) & (trips["time"] - previous(trips["time"]) <= BRIEF_TRIP_S * 1000)
+            )
+        ),
+    )
 
 
 def _settle_ends(trips: Columns, context: Context) -> None:

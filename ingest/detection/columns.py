@@ -3,44 +3,104 @@
 import re
 from collections.abc import Mapping
 
-from ingest.detection.column_names import ZONE_IDS, match_names, names_trips, plain
+from ingest.detection.column_names import ZONE_IDS, match_names, names_trips, plain, side_of
 from ingest.detection.layouts import Layout
+from ingest.detection.qualifiers import find_qualifiers
+from ingest.detection.status import choose_status
 from ingest.errors import IngestError, UnusableFileError, with_columns
 from ingest.parsing.geometries import cell_point
 from ingest.parsing.time_patterns import is_clock, is_date, is_time
 from ingest.parsing.values import cell_number, status_word
 from ingest.readers.sample import Sample
+from ingest.settings import ROLES, ReadOptions
 from msr_core.errors import Option
 
-TRIP_ROLES = {"dropoff_time", "dropoff_lat", "dropoff_lon", "dropoff_position", "duration", "polyline"}
+_ENDS = {"duration", *(role for role in ROLES if role.startswith("dropoff_"))}
+TRIP_ROLES = {*_ENDS, "polyline", "outcome"}
+_IF_TRIPS = (
+    ". If each row is a fare, there is no status: give ",
+    Option("kind", "trips"),
+    ", and name any drop-off's columns as dropoff_time, dropoff_lat and dropoff_lon. If each row is a "
+    "pick-up alone, give ",
+    Option("kind", "pickups"),
+    ".",
+)
 
 _DEGREES = re.compile(r"-?\d{1,3}[.,]\d{3,}")
 
 
 def assign(
-    name: str, sample: Sample, layout: Layout, asked: Mapping[str, str | int]
-) -> tuple[dict[str, int], bool]:
-    """Each role's position from 0, and whether the rows are trips. Refuses a file that cannot serve."""
-    header = sample.header or ()
+    name: str, sample: Sample, layout: Layout, options: ReadOptions, kind: str | None
+) -> tuple[dict[str, int], str]:
+    """Each role's position from 0, and the kind of the rows unless that is given. Refuses a file that cannot serve."""
+    header, asked = sample.header or (), options.columns
     chosen = {role: _position(name, sample, role, at) for role, at in {**layout.columns, **asked}.items()}
     taken = {chosen[role] for role in asked}
     if len(taken) < len(asked):
         raise IngestError(with_columns(), " gives one column two roles. Give each role its own.")
     chosen = {role: at for role, at in chosen.items() if role in asked or at not in taken}
     trips = "status" not in chosen and (not TRIP_ROLES.isdisjoint(chosen) or names_trips(header))
-    named = match_names(header, trips=trips)
+    kind = kind or ("trips" if trips else "traces")
+    named = match_names(header, kind)
     columns = {role: at for role, at in named.items() if at not in chosen.values()} | chosen
+    if kind != "traces":
+        columns.pop("status", None)
+    if _is_geometry(sample, columns, kind) and {"lat", "lon", "position"}.isdisjoint(chosen):
+        chosen["position"] = columns["position"] = sample.geometry or 0
     for prefix in ("", "dropoff_"):
         _settle_point(sample, columns, chosen, prefix)
+    if kind == "trips":
+        _settle_trip_times(sample, columns, chosen)
     _settle_time(sample, columns, chosen)
-    if "time" in columns and not layout.columns:
-        _infer_position(name, sample, columns, trips)
+    if kind == "locations" and "time" not in columns:
+        columns.pop("date", None)
+    if kind == "traces" and "status" not in chosen:
+        status = choose_status(sample, unassigned(sample, columns), columns.get("status"))
+        columns |= {} if status is None else {"status": status}
+    if ("time" in columns or kind == "locations") and not layout.columns:
+        _infer_position(name, sample, columns)
         if sample.header is None:
-            _infer_cab_and_status(sample, columns, trips)
-    _check(name, sample, columns, trips)
+            _infer_cab_and_status(sample, columns, kind != "traces")
+    _check(name, sample, columns, kind, layout)
     if "dropoff_time" in columns and "duration" in columns:
         del columns["dropoff_time" if "duration" in asked else "duration"]
-    return columns, trips
+    columns = find_qualifiers(sample, columns, kind) | columns
+    return {role: at for role, at in columns.items() if options.kind != "pickups" or role not in _ENDS}, kind
+
+
+def _is_geometry(sample: Sample, columns: Mapping[str, int], kind: str) -> bool:
+    """Whether the table's declared points are the position. Those of trips may be either end."""
+    at = sample.geometry
+    if at is None or not sample.mostly(at, cell_point) or at == columns.get("dropoff_position"):
+        return False
+    return kind != "trips" or {"lat", "position"}.isdisjoint(columns)
+
+
+def _settle_trip_times(sample: Sample, columns: dict[str, int], chosen: Mapping[str, int]) -> None:
+    """Times whose names say no more than which end they are, and a drop-off's own date."""
+    for role, side in (("time", "start"), ("dropoff_time", "end")):
+        sided = [at for at in unassigned(sample, columns) if side_of(sample.title(at)) == side]
+        timelike = [at for at in sided if sample.mostly(at, is_time)]
+        if (
+            role == "dropoff_time"
+            and role not in chosen
+            and role in columns
+            and sample.mostly(columns[role], is_date)
+        ):
+            columns["dropoff_date"] = columns.pop(role)
+        if role not in columns and len(timelike) == 1:
+            columns[role] = timelike[0]
+    if "dropoff_time" not in columns:
+        columns.pop("dropoff_date", None)
+    # trip_time is as often a moment as a duration.
+    if "duration" in columns.keys() - chosen.keys():
+        at = columns["duration"]
+        if "time" in plain(sample.title(at)) and sample.mostly(at, _is_moment):
+            del columns["duration"]
+
+
+def _is_moment(cell: str) -> bool:
+    return is_time(cell) and not (is_clock(cell) and re.match(r"0?[0-2]:|\d\d:\d\d$", cell))
 
 
 def _settle_point(sample: Sample, columns: dict[str, int], chosen: Mapping[str, int], prefix: str) -> None:
@@ -76,7 +136,8 @@ def _position(name: str, sample: Sample, role: str, column: str | int) -> int:
     )
 
 
-def _unassigned(sample: Sample, columns: Mapping[str, int]) -> list[int]:
+def unassigned(sample: Sample, columns: Mapping[str, int]) -> list[int]:
+    """The positions that have no role."""
     return [at for at in range(sample.width) if at not in columns.values()]
 
 
@@ -87,14 +148,14 @@ def _is_time_of_day(cell: str) -> bool:
 def _settle_time(sample: Sample, columns: dict[str, int], chosen: Mapping[str, int]) -> None:
     """Find a time that no name gave away, and join a date to its clock."""
     if "time" not in columns:
-        timelike = [at for at in _unassigned(sample, columns) if sample.mostly(at, is_time)]
+        timelike = [at for at in unassigned(sample, columns) if sample.mostly(at, is_time)]
         if "date" in columns and not sample.mostly(columns["date"], is_date):
             columns["time"] = columns.pop("date")
         elif len(timelike) == 1:
             columns["time"] = timelike[0]
         else:
             return
-    at, free = columns["time"], _unassigned(sample, columns)
+    at, free = columns["time"], unassigned(sample, columns)
     if sample.mostly(at, is_date) and at + 1 in free and sample.mostly(at + 1, is_clock):
         columns["date"], columns["time"] = at, at + 1
     elif "date" not in chosen and not sample.mostly(at, _is_time_of_day):
@@ -103,12 +164,12 @@ def _settle_time(sample: Sample, columns: dict[str, int], chosen: Mapping[str, i
         columns["date"] = at - 1
 
 
-def _infer_position(name: str, sample: Sample, columns: dict[str, int], trips: bool) -> None:
+def _infer_position(name: str, sample: Sample, columns: dict[str, int]) -> None:
     """Where no name tells, two columns of degrees are the position, if only one can be the latitude."""
-    if trips or not {"lat", "lon", "position"}.isdisjoint(columns):
+    if not {"polyline", "dropoff_lat", "lat", "lon", "position"}.isdisjoint(columns):
         return
     degrees = {
-        at: [cell for cell in sample.cells(at) if cell_number(cell)] for at in _unassigned(sample, columns)
+        at: [cell for cell in sample.cells(at) if cell_number(cell)] for at in unassigned(sample, columns)
     }
     sizes = {
         at: abs(sample.typical(at))
@@ -132,7 +193,7 @@ def _infer_position(name: str, sample: Sample, columns: dict[str, int], trips: b
 
 def _infer_cab_and_status(sample: Sample, columns: dict[str, int], trips: bool) -> None:
     """With no header, a first column that is left over is the cab, and the only one of 0 and 1 the status."""
-    free = _unassigned(sample, columns)
+    free = unassigned(sample, columns)
     if "cab" not in columns and 0 in free and (len(free) > 1 or trips or "status" in columns):
         columns["cab"] = free.pop(0)
     if "status" in columns or trips:
@@ -148,27 +209,30 @@ def _infer_cab_and_status(sample: Sample, columns: dict[str, int], trips: bool) 
         columns["status"] = flags[0]
 
 
-def _check(name: str, sample: Sample, columns: Mapping[str, int], trips: bool) -> None:
+def _check(name: str, sample: Sample, columns: Mapping[str, int], kind: str, layout: Layout) -> None:
     placed = {"lat", "lon"} <= columns.keys() or "position" in columns or "polyline" in columns
     if not placed and (zone := next((cell for cell in sample.header or () if plain(cell) in ZONE_IDS), None)):
         raise UnusableFileError(
             f"{name} gives zone ids ({zone}) and no coordinates, as New York's records do from July 2016. "
             "A zone is too large to find a corner in. Use records with coordinates, such as earlier months."
         )
-    missing = [role for role in ("time", *(() if placed else ("lat", "lon"))) if role not in columns]
-    if missing:
+    needed = (*(() if kind == "locations" else ("time",)), *(() if placed else ("lat", "lon")))
+    unsure = kind == "traces" and "status" not in columns
+    if missing := [role for role in needed if role not in columns]:
         raise UnusableFileError(
-            f"{name}: found no column for {', '.join(missing)}. {_contents(sample)} "
-            "If it is taxi data, name them with ",
-            with_columns(*missing),
-            ".",
+            f"{name}: found no column for {', '.join(missing)}. ",
+            "Name them with " if kind == "locations" else "If it is taxi data, name them with ",
+            with_columns(*missing, *(["status"] if unsure else [])),
+            *(_IF_TRIPS if unsure else ["."]),
+            f" {_contents(sample)}",
         )
-    if not trips and "status" not in columns:
-        others = (f" {_contents(sample)} If one of these tells, name it with ", with_columns("status"), ".")
+    if unsure:
+        others = (" If a column tells, name it with ", with_columns("status"))
         raise UnusableFileError(
-            f"{name} has positions but no occupancy status, so nothing shows where passengers got in. "
-            "Use traces with a status, or trip records.",
-            *(others if _unassigned(sample, columns) else ()),
+            f"{name} has positions but no occupancy status, so nothing shows where passengers got in.",
+            *(others if unassigned(sample, columns) else [" Use traces with a status"]),
+            *([", or use trip records."] if layout.name else _IF_TRIPS),
+            f" {_contents(sample)}",
         )
     for prefix in ("", "dropoff_"):
         if (f"{prefix}lat" in columns) != (f"{prefix}lon" in columns):

@@ -25,7 +25,7 @@ def cab_in(name: str, pattern: str | None) -> str:
         return found[1]
     for part in reversed(_parts(name)[:-1]):
         key, _, value = part.partition("=")
-        if value and "cab" in match_names([key], trips=False):
+        if value and "cab" in match_names([key], "traces"):
             return unquote(value)
     for part in reversed(_parts(name)):
         undated = _DAY.sub(lambda day: "" if _as_date(day) else day[0], _SUFFIXES.sub("", part)).strip("-_. ")

@@ -44,6 +44,8 @@ class Layout:
     """What the values of the `hail` column mean."""
     polyline_step_s: float = 0
     """The time between a polyline's points. Without it, only the ends are used."""
+    usual_clock: str | None = None
+    """Whether the source keeps "utc" or "local" times. A file that is labelled otherwise gets a warning."""
     warning: str | None = None
 
     def __post_init__(self) -> None:
@@ -58,6 +60,8 @@ class Layout:
         )
         if not set(self.hails.values()) <= set(HAILS):
             raise IngestError(f"the values of `hails` must be among {', '.join(HAILS)}")
+        if self.usual_clock not in (None, "utc", "local"):
+            raise IngestError("`usual_clock` is 'utc' or 'local'")
         if self.cab_in_name is not None and re.compile(self.cab_in_name).groups != 1:
             raise IngestError("`cab_in_name` needs one group, as in 'taxi_(.+)'")
         if not (self.polyline_step_s >= 0 and isinstance(self.crs, str | None)):

@@ -1,14 +1,21 @@
 """Settle how a file gives its positions: the system, the scale, and which number is the latitude."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from statistics import median
 
-from ingest.coordinates import WGS84, crs_name, to_wgs84
-from ingest.detection.column_names import plain, without_unit
+import numpy as np
+import pyarrow as pa
+
+from ingest.coordinates import NMEA, WGS84, crs_name, to_wgs84
+from ingest.detection.column_names import plain, without_unit, words_of
 from ingest.detection.layouts import Layout
-from ingest.errors import IngestError, for_report, with_columns
-from ingest.parsing.geometries import cell_point
+from ingest.detection.qualifiers import is_negative, scale_in_title
+from ingest.errors import IngestError, Message, with_columns
+from ingest.parsing.axes import axis_values, thousands_mark
+from ingest.parsing.geometries import cell_point, cell_srid, is_geometry
+from ingest.parsing.timezones import zone_at
 from ingest.readers.sample import Sample
 from ingest.settings import ReadOptions
 from msr_core.arrays import Floats
@@ -25,15 +32,14 @@ class PositionRule:
     scale: float
     point_order: str | None
     """The order within a point or a polyline, if the file has such a column."""
-    warning: str | None = None
+    thousands: str | None = None
+    """The character that sets thousands apart in a column for one axis."""
+    negative: tuple[str, ...] = ()
+    """The roles whose title says that they count south or west."""
 
     def of_axes(self, y: Floats, x: Floats) -> tuple[Floats, Floats]:
         """Latitude and longitude from a column for each."""
-        return (
-            to_wgs84(y, x, self.crs)
-            if self.scale == 1
-            else to_wgs84(y / self.scale, x / self.scale, self.crs)
-        )
+        return to_wgs84(*((y, x) if self.scale == 1 else (y / self.scale, x / self.scale)), self.crs)
 
     def of_points(self, first: Floats, second: Floats) -> tuple[Floats, Floats]:
         """Latitude and longitude from the two numbers of each point."""
@@ -42,40 +48,121 @@ class PositionRule:
     def __str__(self) -> str:
         parts = [
             self.crs if self.crs == WGS84 else f"{self.crs}, converted to {WGS84}",
-            *([f"divided by {self.scale:,.0f}"] if self.scale != 1 else []),
+            *([f"divided by {self.scale:,.10g}"] if self.scale != 1 else []),
             *([f"points as {self.point_order}"] if self.point_order else []),
+            *([f"thousands set apart by {self.thousands!r}"] if self.thousands else []),
+            *(f"{role} counted {'south' if role.endswith('lat') else 'west'}" for role in self.negative),
         ]
         return ", ".join(parts)
 
 
 def position_rule(
     name: str, sample: Sample, columns: Mapping[str, int], layout: Layout, options: ReadOptions
-) -> PositionRule:
-    """The user's word, else the layout's, else what the values allow. Refuses positions that cannot be."""
-    crs = crs_name(options.crs or layout.crs or WGS84)
-    scale = options.coordinate_scale or layout.coordinate_scale or 1
-    order, warning = None, None
+) -> tuple[PositionRule, list[Message]]:
+    """The user's word, else the layout's, else what the table says or its values allow, and the doubts left.
+
+    Refuses positions that cannot be.
+    """
+    stated, scale = options.crs or layout.crs, options.coordinate_scale or layout.coordinate_scale
+    order, thousands, doubts = None, None, list[Message]()
     if (at := next((columns[role] for role in _POINT_ROLES if role in columns), None)) is not None:
-        found = [point for point in map(cell_point, sample.cells(at)) if point and any(point)] or [(0, 0)]
-        x, y = (median(axis) / scale for axis in zip(*found, strict=True))
-        order = options.point_order or layout.point_order or _point_order(name, sample, at, x, y)
-        y, x = (x, y) if order == "lat-lon" else (y, x)
+        cells = {cell: point for cell in sample.cells(at) if (point := cell_point(cell)) and any(point)}
+        xs, ys = np.array(list(cells.values()) or [(0, 0)], float).T
+        first, second = (_typical(axis) / (scale or 1) for axis in (xs, ys))
+        order = options.point_order or layout.point_order or _point_order(name, sample, at, first, second)
+        ys, xs = (xs, ys) if order == "lat-lon" else (ys, xs)
         swap = Option("point_order", "lon-lat" if order == "lat-lon" else "lat-lon")
+        if not (stated or "lat" in columns) and (srid := cell_srid(next(iter(cells), ""))):
+            stated = f"EPSG:{srid}"
     if "lat" in columns:
-        y, x = (sample.typical(columns[role]) / scale for role in ("lat", "lon"))
+        axes = [sample.cells(columns[role]) for role in ("lat", "lon")]
+        thousands = thousands_mark(axes[0] + axes[1])
+        ys, xs = (axis_values(pa.array(axis, pa.string()), thousands)[0] for axis in axes)
         swap = with_columns(lat=sample.column(columns["lon"]), lon=sample.column(columns["lat"]))
+        scale = scale or scale_in_title(sample.title(columns["lat"]))
         # Surveyors, and much of China, call the northing x.
         if (
             without_unit(sample.title(columns["lat"])) == "y"
-            and abs(x) <= 90
+            and abs(_typical(xs)) <= 90 * (scale or 1)
             and "lat" not in options.columns
         ):
-            warning = for_report(
-                "Column y was taken as the latitude, and x as the longitude. If not, give ", swap, "."
+            doubts.append(
+                ("Column y was taken as the latitude, and x as the longitude. If not, give ", swap, ".")
             )
+    crs = crs_name(stated or WGS84)
+    if not stated and _look_like_nmea(ys, xs) and scale in (None, 100):
+        crs = WGS84 if scale else NMEA
+        doubts.append(_nmea_doubt(_typical(ys), _typical(xs), scaled=bool(scale)))
     if not crs.startswith("EPSG"):
-        _check_degrees(name, y, x, swap)
-    return PositionRule(crs, scale, order, warning)
+        per_degree = (scale or 1) * (100 if crs == NMEA else 1)
+        y, x = _typical(ys) / per_degree, _typical(xs) / per_degree
+        _check_degrees(name, y, x, swap, scale or 1)
+        if options.coordinate_scale and not options.tz and (y or x) and abs(y) <= 9 and abs(x) <= 18:
+            doubts.append(
+                (
+                    "The scale may be ten times too large: ",
+                    *_where(y, x, scale or 1),
+                    ", and ",
+                    *_where(10 * y, 10 * x, (scale or 1) / 10),
+                    ". Confirm the city with ",
+                    Option("tz"),
+                    ".",
+                )
+            )
+    return PositionRule(crs, scale or 1, order, thousands, tuple(_counted_backwards(sample, columns))), doubts
+
+
+def _typical(values: Floats) -> float:
+    usable = values[np.isfinite(values) & (values != 0)]
+    return float(median(usable.tolist() or [0]))
+
+
+def _counted_backwards(sample: Sample, columns: Mapping[str, int]) -> Iterator[str]:
+    for role, at in columns.items():
+        side = {"lat": "north_south", "lon": "east_west"}.get(role.removeprefix("dropoff_"))
+        title = sample.title(at)
+        # Among trips, lat_s is the start's.
+        word = (words_of(title) or [""])[-1] if "dropoff_lat" not in columns or title.endswith(")") else ""
+        if side and len(words_of(title)) > 1 and is_negative(side, word):
+            yield role
+
+
+def _look_like_nmea(ys: Floats, xs: Floats) -> bool:
+    """Whether they are no degrees, but fit ddmm.mmmm: the two digits before the point stay under 60."""
+    y, x = abs(_typical(ys)), abs(_typical(xs))
+    numbers = np.abs(np.append(ys, xs))
+    numbers = numbers[np.isfinite(numbers)]
+    return (
+        max(y, x) > 180
+        and y <= 9000
+        and x <= 18000
+        and float(np.mean(numbers % 100 < 60)) > 0.98
+        and bool((numbers % 1).any())
+    )
+
+
+def _nmea_doubt(y: float, x: float, *, scaled: bool) -> Message:
+    start, scale = (
+        f"Positions such as {y:.10g}, {x:.10g} look like NMEA's degrees and minutes",
+        Option("coordinate_scale", 100),
+    )
+    if scaled:
+        return (
+            f"{start}, which ",
+            scale,
+            " puts up to 44 km off. Give ",
+            Option("crs", "nmea"),
+            " in its place, or confirm it with ",
+            Option("crs", "wgs84"),
+            ".",
+        )
+    return f"{start}, and were read so. Confirm that with ", Option("crs", "nmea"), "."
+
+
+def _where(lat: float, lon: float, scale: float) -> Message:
+    return Option(
+        "coordinate_scale", round(scale) if scale >= 1 else scale
+    ), f" puts them at {lat:.2f}, {lon:.2f} ({zone_at(lat, lon)})"
 
 
 def _point_order(name: str, sample: Sample, at: int, first: float, second: float) -> str:
@@ -83,7 +170,7 @@ def _point_order(name: str, sample: Sample, at: int, first: float, second: float
     if 90 < max(abs(first), abs(second)) <= 180:
         return "lat-lon" if abs(first) <= 90 else "lon-lat"
     # WKT and GeoJSON both lay down longitude first, and a column with no point in it leaves no doubt.
-    if "point" in cell.lower() or "[" in cell or not cell_point(cell) or title.startswith(("lon", "lng")):
+    if is_geometry(cell) or "[" in cell or not cell_point(cell) or title.startswith(("lon", "lng")):
         return "lon-lat"
     if title.startswith("lat"):
         return "lat-lon"
@@ -97,7 +184,7 @@ def _point_order(name: str, sample: Sample, at: int, first: float, second: float
     )
 
 
-def _check_degrees(name: str, lat: float, lon: float, swap: Option) -> None:
+def _check_degrees(name: str, lat: float, lon: float, swap: Option, scale: float) -> None:
     if abs(lat) <= 90 and abs(lon) <= 180:
         return
     if abs(lat) <= 180 and abs(lon) <= 90:
@@ -106,13 +193,16 @@ def _check_degrees(name: str, lat: float, lon: float, swap: Option) -> None:
             swap,
             ".",
         )
+    more = 10 ** math.ceil(math.log10(max(abs(lat) / 90, abs(lon) / 180)))
     raise IngestError(
-        f"{name}: positions such as {lat:.10g}, {lon:.10g} are not degrees. If they are projected, name "
-        "their system, as in ",
-        Option("crs", "EPSG:3763"),
-        ". If they are millionths of a degree, give ",
-        Option("coordinate_scale", 1_000_000),
-        ". Otherwise check ",
+        f"{name}: positions such as {lat * scale:.10g}, {lon * scale:.10g} are not degrees. If they are "
+        "projected, name their system with ",
+        Option("crs", "EPSG:CODE"),
+        ". If they are fractions of a degree, ",
+        *_where(lat / more, lon / more, scale * more),
+        ". If they are degrees and minutes without the point, add ",
+        Option("crs", "nmea"),
+        " to a scale 100 times smaller. Otherwise check ",
         with_columns("lat", "lon"),
         ".",
     )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import islice
 
-from ingest.detection.column_names import match_names, names_trips, plain
+from ingest.detection.column_names import match_names, plain
 from ingest.parsing.geometries import cell_point
 from ingest.parsing.time_patterns import is_clock, is_date, is_time
 from ingest.parsing.values import cell_number
@@ -20,7 +20,9 @@ def sniff(head: bytes, options: ReadOptions) -> Sample:
     """Take a sample of UTF-8 text that ends with a whole line."""
     delimiter = options.delimiter or _delimiter(head)
     text = (single_spaced(head) if delimiter == WHITESPACE else head).decode()
-    numbered = [(line, [cell.strip() for cell in row]) for line, row in _some_records(text, delimiter)]
+    numbered = [
+        (line, [cell.strip().rstrip(";") for cell in row]) for line, row in _some_records(text, delimiter)
+    ]
     rows = [row for _, row in numbered]
     at = _header_row(rows[:_FIRST_ROWS], options)
     first = at + 1 if at is not None else _first_data_row(rows)
@@ -72,10 +74,7 @@ def _delimiter(head: bytes) -> str:
 def _header_row(rows: Sequence[Sequence[str]], options: ReadOptions) -> int | None:
     asked = {plain(name) for name in options.columns.values() if isinstance(name, str)}
     data = next((at for at, row in enumerate(rows) if _values_in(row) >= 3), len(rows))
-    scores = [
-        len(match_names(row, trips=names_trips(row))) + sum(plain(cell) in asked for cell in row)
-        for row in rows[:data]
-    ]
+    scores = [len(match_names(row)) + sum(plain(cell) in asked for cell in row) for row in rows[:data]]
     if max(scores, default=0) >= 2:
         return scores.index(max(scores))
     # Names that we do not know still make a header: words, as many as the row below has cells.
@@ -96,7 +95,7 @@ def _trimmed(row: Sequence[str]) -> list[str]:
 
 def _has_row_name(header: list[str], row: Sequence[str]) -> bool:
     """R starts each row with a name that the header lacks, which puts the time one column late."""
-    at = match_names(header, trips=names_trips(header)).get("time")
+    at = match_names(header).get("time")
     return at is not None and len(row) == len(header) + 1 and is_time(row[at + 1]) and not is_time(row[at])
 
 

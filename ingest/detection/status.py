@@ -1,16 +1,20 @@
-"""Which values of the status column mean occupied, and which vacant."""
+"""Which column is the status, and which of its values mean occupied and which vacant."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ingest.detection import column_names as names
 from ingest.detection.layouts import Layout
-from ingest.errors import IngestError
+from ingest.errors import IngestError, Message, with_columns
 from ingest.parsing.values import cell_number, is_blank, status_word
+from ingest.readers.sample import Sample
 from ingest.settings import ReadOptions
 from msr_core.errors import Option
 
 UNREADABLE, VACANT, OCCUPIED, OTHER = -1, 0, 1, 2
 MEANINGS = {VACANT: "vacant", OCCUPIED: "occupied", OTHER: "neither", UNREADABLE: "of unknown meaning"}
+# A column with more values than this is a measure, not a status.
+_MAX_CODES = 8
 
 
 @dataclass(frozen=True)
@@ -54,11 +58,63 @@ def status_rule(column_name: str, layout: Layout, options: ReadOptions) -> Statu
         raise IngestError(
             Option("occupied"), " and ", Option("vacant"), f" both list {min(both)}. Give it to one of them."
         )
-    if occupied or vacant:
-        return StatusRule(occupied, vacant)
-    spellings = {names.without_unit(column_name), names.core(column_name)}
+    return StatusRule(occupied, vacant) if occupied or vacant else _named_rule(column_name)
+
+
+def _spellings(column_name: str) -> set[str]:
+    return {names.without_unit(column_name), names.core(column_name)}
+
+
+def _named_rule(column_name: str) -> StatusRule:
+    spellings = _spellings(column_name)
     if not spellings.isdisjoint(names.COUNTS_PASSENGERS):
         return StatusRule(vacant=("0",))
-    if not spellings.isdisjoint(names.MEANS_VACANT):
+    if not spellings.isdisjoint((*names.MEANS_VACANT, *names.MAY_MEAN_VACANT)):
         return StatusRule(yes=VACANT)
     return StatusRule(assumed=spellings.isdisjoint((*names.MEANS_OCCUPIED, *names.MAY_MEAN_OCCUPIED)))
+
+
+def choose_status(sample: Sample, free: Sequence[int], named: int | None) -> int | None:
+    """A column that says vacant and hired in words, before one whose name only may mean the status."""
+    if named is not None and not _spellings(sample.title(named)).isdisjoint(
+        names.MEANS_OCCUPIED + names.MEANS_VACANT
+    ):
+        return named
+    return next((at for at in (named, *free) if at is not None and _speaks(sample, at)), named)
+
+
+def _speaks(sample: Sample, at: int) -> bool:
+    meanings = {StatusRule().meaning(word) for word in sample.words(at) - names.YES - names.NO}
+    return {OCCUPIED, VACANT} <= meanings
+
+
+def status_doubts(sample: Sample, free: Sequence[int], chosen: int, rule: StatusRule) -> Iterator[Message]:
+    """Other columns that could be the status and tell another story, and a name that may be the engine's."""
+    title, ours = sample.title(chosen), [rule.meaning(status_word(cell)) for cell in sample.cells(chosen)]
+    for at in free:
+        theirs = list(map(status_word, sample.cells(at)))
+        could = _speaks(sample, at) or not _spellings(sample.title(at)).isdisjoint(names.STATUS_NAMES)
+        coded = all(
+            cell_number(word) is not None or StatusRule().meaning(word) != UNREADABLE
+            for word in sample.words(at)
+        )
+        pairs = {pair for pair in zip(theirs, ours, strict=True) if pair[1] in (VACANT, OCCUPIED)}
+        differs = len(pairs) > len(dict(pairs)) or len(set(ours)) == 1
+        if could and coded and differs and 1 < len(sample.words(at)) <= _MAX_CODES:
+            yield (
+                f"Columns {title} and {sample.title(at)} could each be the status, and they disagree. "
+                f"{title} was read. "
+                "Confirm that with ",
+                with_columns(status=sample.column(chosen)),
+                ", or give ",
+                with_columns(status=sample.column(at)),
+                ".",
+            )
+    if not (_spellings(title).isdisjoint(names.MAY_MEAN_VACANT) or rule.occupied or rule.vacant):
+        yield (
+            f"Column {title} was taken to say that a cab is for hire, but it may only say that it stands. "
+            "Confirm or "
+            "correct that with ",
+            with_columns("status"),
+            ".",
+        )

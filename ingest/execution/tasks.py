@@ -17,6 +17,7 @@ from ingest.cleaning.trips import clean_trips
 from ingest.dataset import part_name
 from ingest.errors import IngestError
 from ingest.execution.shuffle import Spill, gather, write_spill
+from ingest.parsing.times import HOUR_MS
 from ingest.parsing.timezones import count_cells
 from ingest.report import Drops
 from ingest.rows.findings import Findings
@@ -83,6 +84,10 @@ def parse(task: Parsing) -> Parsed:
         if len(table):
             tables.append(table)
             cells.update(count_cells(table["lat"].to_numpy(), table["lon"].to_numpy()))
+    if tables:
+        findings.count_hours(
+            *(np.concatenate([table[name].to_numpy() for table in tables]) for name in ("time", "flags"))
+        )
     spill, fixes = write_spill(tables, task.spill) if tables else (None, Counter[str]())
     return Parsed(spill, fixes, cells, Drops.joined(drops), findings)
 
@@ -108,6 +113,10 @@ def clean(task: Partition) -> tuple[Drops, Tally]:
         pickup_places=len(np.unique(places)),
         rounded_pickups=int(np.count_nonzero(np.abs(places - places.round(2)) < 1e-9)),
     )
+    hours, counts = np.unique(
+        pickups["time"].cast(pa.int64()).to_numpy() // (1000 * HOUR_MS), return_counts=True
+    )
+    tally.pickup_hours.update(dict(zip(hours.tolist(), counts.tolist(), strict=True)))
     tally.hails.update({row["values"]: row["counts"] for row in pickups["hail"].value_counts().to_pylist()})
     return cleaned.drops, tally
 

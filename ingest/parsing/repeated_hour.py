@@ -6,10 +6,16 @@ from ingest.parsing.times import DAY_MS
 from msr_core.arrays import Bools, Floats, Ints
 from msr_core.projection import distance_m
 
+# Each fix must be this many times nearer to the one before it than to the other pass at that time.
+_MARGIN = 2.0
 
-def unfold(cab: Ints, early: Ints, late: Ints, lat: Floats, lon: Floats, origin: Ints) -> Ints:
-    """For each fix, the moment it was taken: `early` or `late`, which differ only in a repeated hour."""
-    time, doubtful = early.copy(), early != late
+
+def unfold(cab: Ints, early: Ints, late: Ints, lat: Floats, lon: Floats, origin: Ints) -> tuple[Ints, Bools]:
+    """For each fix, the moment it was taken, and whether that cannot be told.
+
+    It is `early` or `late`, which differ only in a repeated hour.
+    """
+    time, doubtful, lost = early.copy(), early != late, np.zeros(len(early), bool)
     rows = np.flatnonzero(doubtful)
     nights = cab[rows].astype(np.int64) << 20 | (early[rows] + DAY_MS // 2) // DAY_MS
     for night in np.unique(nights):
@@ -21,8 +27,26 @@ def unfold(cab: Ints, early: Ints, late: Ints, lat: Floats, lon: Floats, origin:
         second = _by_file_order(own, around, early, origin)
         if second is None:
             second = _by_continuity(own, around, early, hour_ms, lat, lon)
+            lost[own] = not _beyond_doubt(own, around, second, early, lat, lon)
         time[own[second]] = late[own[second]]
-    return time
+    return time, lost
+
+
+def _beyond_doubt(own: Ints, around: Ints, second: Bools, early: Ints, lat: Floats, lon: Floats) -> bool:
+    """Whether the fixes can be dealt out in no other way. Mixed up, two passes would make fares of each other's."""
+    if second.all() or not second.any():
+        # One pass alone is sure only where the shift begins or ends in it.
+        before, after = (early[around] < early[own].min()).any(), (early[around] > early[own].max()).any()
+        return bool(before != after and before != second.any())
+    tracks = [rows[np.argsort(early[rows])] for rows in (own[~second], own[second])]
+    for track, other in (tracks, tracks[::-1]):
+        rival = other[np.maximum(np.searchsorted(early[other], early[track[1:]], side="right") - 1, 0)]
+        own_m, rival_m = (
+            distance_m(lat[rows], lon[rows], lat[track[1:]], lon[track[1:]]) for rows in (track[:-1], rival)
+        )
+        if (rival_m <= _MARGIN * own_m).any():
+            return False
+    return True
 
 
 def _by_file_order(own: Ints, around: Ints, early: Ints, origin: Ints) -> Bools | None:

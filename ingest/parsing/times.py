@@ -25,6 +25,10 @@ DAY_FIRST = 2  # It is a date only when read as day/month,
 MONTH_FIRST = 4  # or only as month/day.
 EITHER_ORDER = 8  # It is a date both ways, and is held as day/month.
 SHORT_YEAR = 16  # Its year has two digits, and was taken to come last.
+YEAR_LAST = 32  # It was written with numbers alone, and the year last.
+CROSSED = (
+    64  # It is of either order, and its offset moved it to another date, so the two cannot be exchanged.
+)
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[-+]\d\d(?::?\d\d)?)?")
 # 1.21E+09 is what a spreadsheet leaves of an epoch: the time is lost, so it must not pass as one.
@@ -40,6 +44,12 @@ class Times:
 
     ms: Ints
     flags: Codes
+
+    def less(self, offset_ms: Ints) -> "Times":
+        """The same with an offset taken off each."""
+        ms = self.ms - np.where(self.ms == NO_TIME, 0, offset_ms)
+        crossed = (self.flags & EITHER_ORDER > 0) & (ms // DAY_MS != self.ms // DAY_MS)
+        return Times(ms, self.flags | np.where(crossed, CROSSED, 0).astype(np.int8))
 
 
 def parse_times(column: pa.Array, time_format: str | None = None, day: date | None = None) -> Times:
@@ -63,7 +73,7 @@ def parse_times(column: pa.Array, time_format: str | None = None, day: date | No
                 return _from_timestamps(text.cast(pa.timestamp("us", "UTC" if first[1] else None)))
     distinct = text.dictionary_encode()
     if time_format is not None and patterned:
-        times = _from_strptime(distinct.dictionary, time_format, day)
+        times = _from_strptime(distinct.dictionary, time_format.rstrip(";"), day)
     else:
         times = _from_text(distinct.dictionary, time_format, day)
     rows = distinct.indices.to_numpy()
@@ -72,7 +82,7 @@ def parse_times(column: pa.Array, time_format: str | None = None, day: date | No
 
 def parse_dated(days: pa.Array, clocks: pa.Array, time_format: str | None) -> Times:
     """Read a column of dates together with a column of times of day."""
-    dates, text = pc.replace_substring_regex(as_text(days), r"[ T]00:00:00[.0]*Z?$", ""), as_text(clocks)
+    dates, text = pc.replace_substring_regex(as_text(days), r"[ T]00?:00(:00[.0]*)?Z?$", ""), as_text(clocks)
     if time_format == "day-seconds":
         midnights = parse_times(pc.binary_join_element_wise(dates, "00:00", " "))
         known_ms = np.where(midnights.ms == NO_TIME, np.nan, midnights.ms)
@@ -157,11 +167,12 @@ def _from_text(text: pa.Array, time_format: str | None, day: date | None) -> Tim
         rows, found = rows[mask_of(found.is_valid())], found.drop_null()
         if len(rows):
             parts = {group.name: found.field(group.name) for group in found.type}
-            times.ms[rows], times.flags[rows] = _assemble(parts, len(rows), time_format)
+            read = _assemble(parts, len(rows), time_format)
+            times.ms[rows], times.flags[rows] = read.ms, read.flags
     return times
 
 
-def _assemble(parts: dict[str, pa.Array], size: int, time_format: str | None) -> tuple[Ints, Codes]:
+def _assemble(parts: dict[str, pa.Array], size: int, time_format: str | None) -> Times:
     def number(name: str) -> Ints:
         if name not in parts:
             return np.zeros(size, np.int64)
@@ -173,7 +184,8 @@ def _assemble(parts: dict[str, pa.Array], size: int, time_format: str | None) ->
         return mask_of(pc.starts_with(pc.ascii_lower(parts[name]), prefix))
 
     flags = np.where(starts("sign", "+") | starts("sign", "-") | _filled(parts["utc"]), 0, WALL_CLOCK)
-    year = number("year")
+    year, order = number("year"), list(parts)
+    flags |= YEAR_LAST if "name" not in parts and order[order.index("year") - 1] in ("next", "month") else 0
     flags |= np.where((year < 100) & ("name" not in parts), SHORT_YEAR, 0)
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     if "first" in parts:
@@ -198,9 +210,10 @@ def _assemble(parts: dict[str, pa.Array], size: int, time_format: str | None) ->
     hour = np.where(morning & (hour == 12), 0, np.where(afternoon & (hour < 12), hour + 12, hour))
     offset = np.where(starts("sign", "-"), -1, 1) * (number("zone_hour") * 60 + number("zone_minute"))
     fraction = pc.utf8_slice_codeunits(pc.utf8_rpad(parts["fraction"], 3, "0"), 0, 3).cast(pa.int64())
-    ms = days * DAY_MS + ((hour * 60 + minute - offset) * 60 + second) * 1000 + fraction.to_numpy()
+    ms = days * DAY_MS + ((hour * 60 + minute) * 60 + second) * 1000 + fraction.to_numpy()
     valid &= np.abs(offset) <= 15 * 60
-    return np.where(valid, ms, NO_TIME), np.where(valid, flags, 0).astype(np.int8)
+    times = Times(np.where(valid, ms, NO_TIME), np.where(valid, flags, 0).astype(np.int8))
+    return times.less(offset * 60_000)
 
 
 def _filled(text: pa.Array) -> np.ndarray:

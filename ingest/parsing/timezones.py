@@ -74,6 +74,19 @@ def to_utc(wall_ms: Ints, zone: str) -> tuple[Ints, Ints]:
     return early, late
 
 
+def to_local(utc_ms: Ints, zone: str) -> Ints:
+    """What the zone's clocks showed at each moment."""
+    quarters, rows = np.unique(utc_ms // _QUARTER_MS, return_inverse=True)
+    moments = (datetime.fromtimestamp(ms / 1000, ZoneInfo(zone)) for ms in (quarters * _QUARTER_MS).tolist())
+    offsets_ms = [(moment.utcoffset() or timedelta()) // timedelta(milliseconds=1) for moment in moments]
+    return utc_ms + np.array(offsets_ms, np.int64)[rows]
+
+
+def abbreviations(zone: str, year: int) -> set[str | None]:
+    """What a zone is called in winter and in summer, such as PST and PDT."""
+    return {datetime(year, month, 15, tzinfo=ZoneInfo(zone)).tzname() for month in (1, 7)}
+
+
 def _offsets(wall_ms: Ints, zone: str, fold: int) -> Ints:
     epoch = datetime(1970, 1, 1, tzinfo=ZoneInfo(zone))
     moments = [(epoch + timedelta(milliseconds=ms)).replace(fold=fold).timestamp() for ms in wall_ms.tolist()]

@@ -1,7 +1,8 @@
 """Turn a column of cells, typed or text, into numbers or labels."""
 
 import re
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Collection
 from contextlib import suppress
 
 import numpy as np
@@ -15,13 +16,10 @@ Codes = NDArray[np.int8]
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _NUMBER_CELL = re.compile(_NUMBER, re.ASCII)
-# Accountants' and navigators' ways of writing a sign, and the marks around a number.
-_RESPELLINGS = (
-    ("\u2212", "-"),
-    ("^'|°", ""),
-    (r"^\((.+)\)$|^(.+?) ?[-SW]$|^[SW] ?(.+)$", r"-\1\2\3"),
-    (r"^[NE] ?| ?[NE]$", ""),
-)
+# Accountants' way of writing a sign, and the marks around a number.
+_RESPELLINGS = (("\u2212", "-"), ("^'", ""), (r"^\((.+)\)$|^(.+?) ?-$", r"-\1\2"))
+# The names that a struct gives to the two numbers of a point.
+_AXES = (("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"))
 # What spreadsheets, databases and R write in a cell that has no value.
 _BLANKS = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n", "-", "?", "<na>")
 
@@ -43,7 +41,14 @@ def cell_text(cell: object) -> str:
     """Any value as text. Bytes that are no text, as WKB is not, are written in hexadecimal."""
     if isinstance(cell, bytes):
         return cell.hex() if b"\0" in cell else cell.decode(errors="replace")
+    if isinstance(cell, dict) and (axes := axes_among(cell)):
+        return f"POINT ({cell[axes[0]]} {cell[axes[1]]})"
     return str(cell)
+
+
+def axes_among(fields: Collection[str]) -> tuple[str, str] | None:
+    """The fields that hold a point's x and y, if a struct has them."""
+    return next((axes for axes in _AXES if set(axes) <= set(fields)), None)
 
 
 def is_blank(label: str) -> bool:
@@ -80,8 +85,12 @@ def as_text(column: pa.Array) -> pa.Array:
     text = text.fill_null("") if text.null_count else text
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         # Full-width digits, no-break spaces and decomposed accents are the same text to a reader.
-        text = pc.utf8_normalize(text, "NFKC")
-    return pc.utf8_trim(text, " \t\r\n\u200b\ufeff")
+        # Arrow's own utf8_normalize leaves accents decomposed before version 26.
+        distinct = text.dictionary_encode()
+        normal = [unicodedata.normalize("NFKC", cell) for cell in distinct.dictionary.to_pylist()]
+        text = pa.array(normal, pa.string()).take(distinct.indices)
+    # Some logs close each record with a semicolon.
+    return pc.utf8_trim(text, " \t\r\n;\u200b\ufeff")
 
 
 def labels(column: pa.Array) -> tuple[list[str], NDArray[np.int32]]:

@@ -1,18 +1,21 @@
 """The reasons to stop, each with its cause and its fix."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ingest.cleaning.context import Tally
 from ingest.detection.plans import Plan
 from ingest.detection.status import MEANINGS
 from ingest.errors import IngestError, Message, with_columns, with_thresholds
-from ingest.parsing.times import DAY_FIRST, EITHER_ORDER, MONTH_FIRST, SHORT_YEAR
+from ingest.parsing.times import CROSSED, DAY_FIRST, EITHER_ORDER, MONTH_FIRST, SHORT_YEAR
+from ingest.quality.times import TWELVE_HOURS, on_twelve_hours
 from ingest.report import BAD, Reason
 from ingest.rows.findings import Findings
 from msr_core.errors import Option
 
 # A small file may have this many bad rows whatever their share: a cut last line, a row of totals.
 FEW_BAD_ROWS = 3
+# A rule that drops a larger share of the rows points to a misreading, not to dirt.
+NOTABLE_SHARE = 0.2
 _VALUES_SHOWN = 8
 # What becomes of several cabs' fixes when they are taken for one cab's.
 _MIXED_CABS = (Reason.SHARED_ID, Reason.DUPLICATE, Reason.FLICKERING_CAB, Reason.SPEED_SPIKE)
@@ -28,7 +31,15 @@ HINTS: dict[Reason, Message] = {
         ": it takes day-first, month-first, or a pattern such as '%Y%m%d %H%M%S'.",
     ),
     Reason.UNREADABLE_POSITION: ("Check ", with_columns("lat", "lon"), "."),
-    Reason.UNREADABLE_STATUS: ("Say what the values mean with ", *_CODES, ", or check ", _STATUS, "."),
+    Reason.UNREADABLE_STATUS: (
+        "Say what the values mean with ",
+        *_CODES,
+        ", or check ",
+        _STATUS,
+        ". If each row is a fare, give ",
+        Option("kind", "trips"),
+        ".",
+    ),
     Reason.MISSING_CAB: ("Check ", _CAB, "."),
     Reason.MISSING_POSITION: ("Pick-ups without a position cannot be used.",),
     Reason.INVALID_FIX: ("The input marks them as not valid; check ", with_columns("valid"), "."),
@@ -45,12 +56,23 @@ HINTS: dict[Reason, Message] = {
     Reason.STUCK_FLAG: ("Their flag never changes; check ", _STATUS, ", ", *_CODES, "."),
     Reason.FLICKERING_CAB: (
         "Check ",
-        with_columns("cab", "status"),
+        _STATUS,
         ", or use ",
         with_thresholds(restless_fare_s=0),
         ".",
     ),
     Reason.OTHER_STATUS: ("Their status is in neither ", Option("occupied"), " nor ", Option("vacant"), "."),
+    Reason.CANCELLED: ("The input marks them so; check ", with_columns("outcome"), "."),
+    Reason.REPEATED_HOUR: (
+        "They lie in the hour that the clocks repeat. Give them in order of time, or with an offset.",
+    ),
+    Reason.FROZEN_POSITION: (
+        "Fare after fare goes nowhere; check ",
+        with_columns("lat", "lon"),
+        ", or use ",
+        with_thresholds(frozen_fares=0),
+        ".",
+    ),
     Reason.METER_FLICKER: ("To keep them, use ", with_thresholds(flicker_fare_s=0, flicker_vacant_s=0), "."),
 }
 
@@ -87,6 +109,13 @@ def month_comes_first(findings: Findings) -> bool:
             *advice,
             (" If the year comes first, give '%y/%m/%d %H:%M:%S'." if SHORT_YEAR in seen else ""),
         )
+    if MONTH_FIRST in seen and CROSSED in seen:
+        raise IngestError(
+            f"Dates such as {seen[CROSSED]} have a zone, which needs the order of day and month beforehand. "
+            "Give ",
+            Option("time_format", "month-first"),
+            ".",
+        )
     return MONTH_FIRST in seen
 
 
@@ -100,13 +129,26 @@ def clock_zone(findings: Findings, city_zone: str) -> str:
     return zones[0] if zones else city_zone
 
 
-def no_pickups(dropped: Mapping[Reason, int], findings: Findings, tally: Tally, plan: Plan) -> IngestError:
+def check_twelve_hours(dropped: Mapping[Reason, int], findings: Findings, tally: Tally) -> None:
+    """Stop if morning and afternoon share their hours, and their fixes have spoilt each other."""
+    spoilt = sum(dropped.get(reason, 0) for reason in _MIXED_CABS) > NOTABLE_SHARE * findings.rows
+    if on_twelve_hours(findings) and (spoilt or not tally.counts["pickups"]):
+        raise IngestError(*TWELVE_HOURS)
+
+
+def no_pickups(
+    dropped: Mapping[Reason, int], findings: Findings, tally: Tally, plans: Sequence[Plan]
+) -> IngestError:
     """The likeliest reason why nothing is left."""
     worst, counts = max(dropped, key=dropped.__getitem__, default=None), tally.counts
     values = f" Of the status values, {status_values(findings)}." if findings.statuses else ""
+    plan = plans[0]
+    # Where each of several files is a cab, or the layout says so, no column is missing.
+    nameless = "cab" not in plan.columns and plan.kind == "traces" and not plan.layout.cab_in_name
+    mixed = worst in (_MIXED_CABS if len(plans) == 1 else _MIXED_CABS[:2])
     if not findings.rows:
         cause: Message = ("The input has no rows.",)
-    elif worst and worst in _MIXED_CABS and "cab" not in plan.columns and plan.kind == "traces":
+    elif worst and nameless and mixed:
         unused = [title for at, title in enumerate(plan.header) if at not in plan.columns.values()]
         cause = (
             f"No column was found for the cab, so a file was taken as one cab, and {dropped[worst]:,} rows "

@@ -5,23 +5,25 @@ from collections.abc import Iterator, Mapping
 
 from ingest.cleaning.context import Tally
 from ingest.cleaning.traces import SPARSE_S
+from ingest.cleaning.trips import BRIEF_TRIP_S
+from ingest.coordinates import WGS84, serves
 from ingest.detection import column_names as names
+from ingest.detection.status import OCCUPIED, VACANT
 from ingest.errors import for_report
-from ingest.parsing.times import DAY_FIRST, MONTH_FIRST, SHORT_YEAR
+from ingest.parsing.times import DAY_FIRST, MONTH_FIRST
 from ingest.parsing.timezones import hours_apart, zone_at
-from ingest.quality.diagnosis import HINTS, clock_zone, share_dropped, status_values
+from ingest.quality.diagnosis import HINTS, NOTABLE_SHARE, clock_zone, share_dropped, status_values
 from ingest.report import BAD, Reason
 from ingest.rows.findings import Findings
 from ingest.rows.pieces import Reader
 
-# A rule that drops a larger share of the rows points to a misreading, not to dirt.
-_NOTABLE_SHARE = 0.2
 # Cabs stand and crawl while empty, so fares are the faster. Vacant cabs this much faster are suspect.
 _INVERTED_SPEED_RATIO = 1.15
 _ENOUGH_DRIVING_S = 1800
 # No city keeps a clock further than this from that of the land it stands on.
 _FAR_ZONE_HOURS = 2.0
 _FILES_SHOWN = 3
+_VALUES_SHOWN = 8
 _SWAPPED = "Latitude and longitude may be swapped; if so, give --columns lat=COLUMN,lon=COLUMN."
 
 
@@ -49,22 +51,14 @@ def reading_warnings(reader: Reader, findings: Findings) -> Iterator[str]:
     yield from (f"Skipped a file. {why}" for why in skipped[:_FILES_SHOWN])
     if len(skipped) > _FILES_SHOWN:
         yield f"Skipped {len(skipped) - _FILES_SHOWN:,} more files; `msr ingest --format json` lists them."
-    yield from sorted(
-        {text for plan in plans for text in (plan.layout.warning, plan.positions.warning) if text}
-    )
-    yes = sorted(word for word, _ in +findings.statuses if word in names.YES)
-    if yes and any(plan.status.assumed for plan in plans):
-        yield (
-            f"Nothing says what the status {yes[0]} means, so it was taken as occupied. Confirm that with "
-            f"--occupied {yes[0]}, or correct it with --vacant {yes[0]}."
+    yield from file_warnings(reader, findings)
+    yield from _status_warnings(reader, findings)
+    if findings.outcomes and max(findings.outcomes.values()) < findings.rows:
+        title = next(plan.title("outcome") for plan in plans if "outcome" in plan.columns)
+        values = ", ".join(
+            f"{word!r} ({rows:,})" for word, rows in findings.outcomes.most_common(_VALUES_SHOWN)
         )
-    if SHORT_YEAR in findings.date_forms:
-        yield (
-            f"In dates such as {findings.date_forms[SHORT_YEAR]}, the year was taken to come last. If it "
-            "comes first, give the pattern, as in --time-format '%y/%m/%d %H:%M:%S'."
-        )
-    for code_page in sorted(findings.code_pages):
-        yield f"Some text is not UTF-8 and was read as {code_page}. If names look wrong, give --encoding."
+        yield f"Trips whose {title} is {values} were all taken as driven. If some were cancelled, remove those rows."
     if (
         len(plans) == 1
         and reader.kind == "traces"
@@ -74,9 +68,63 @@ def reading_warnings(reader: Reader, findings: Findings) -> Iterator[str]:
     if options.date and not any(plan.needs_day for plan in plans):
         yield "--date had no effect, since the rows have dates of their own."
     if options.input_tz and not findings.clocks:
-        yield "--input-tz had no effect, since the times are epochs or have an offset."
+        yield (
+            "--input-tz had no effect, since the times are epochs or have an offset. If they are clock "
+            "times all "
+            "the same, add --local-clock."
+        )
+    if options.duration_unit and not any("duration" in plan.columns for plan in plans):
+        yield "--duration-unit had no effect, since no column was read as the duration."
     if (options.occupied or options.vacant) and reader.kind == "trips":
         yield "--occupied and --vacant had no effect on trip records. For traces, give --columns status=COLUMN."
+
+
+def file_warnings(reader: Reader, findings: Findings) -> Iterator[str]:
+    """What was in doubt in reading any table, of taxi data or of locations."""
+    yield from sorted(
+        {text for plan in reader.plans for text in (plan.layout.warning, *plan.warnings) if text}
+    )
+    for code_page in sorted(findings.code_pages):
+        yield f"Some text is not UTF-8 and was read as {code_page}. If names look wrong, give --encoding."
+
+
+def _status_warnings(reader: Reader, findings: Findings) -> Iterator[str]:
+    options, seen = reader.options, sorted(+findings.statuses, key=lambda key: -findings.statuses[key])
+    yes = sorted(word for word, _ in seen if word in names.YES)
+    if yes and any(plan.status.assumed for plan in reader.plans):
+        yield (
+            f"Nothing says what the status {yes[0]} means, so it was taken as occupied. Confirm that with "
+            f"--occupied {yes[0]}, or correct it with --vacant {yes[0]}."
+        )
+    # Spellings of one word, and of yes or of no, are one value.
+    values = {
+        meaning: list(
+            {
+                "1" if word in names.YES else "0" if word in names.NO else names.plain(word): word
+                for word, of in seen
+                if of == meaning
+            }.values()
+        )
+        for meaning in (OCCUPIED, VACANT)
+    }
+    listed = {meaning: ", ".join(map(repr, words[:_VALUES_SHOWN])) for meaning, words in values.items()}
+    if len(values[OCCUPIED]) > 1 and not any(
+        plan.status.occupied or plan.status.vacant for plan in reader.plans
+    ):
+        yield (
+            f"The statuses {listed[OCCUPIED]} were all taken as occupied, though one may mean a break, or "
+            "the way to a "
+            "booking. Say which are which with --occupied and --vacant."
+        )
+    rest, given, other = (
+        (VACANT, "occupied", "vacant") if options.occupied else (OCCUPIED, "vacant", "occupied")
+    )
+    if bool(options.occupied) != bool(options.vacant) and len(values[rest]) > 1:
+        yield (
+            f"With --{given} alone, the statuses {listed[rest]} were all taken as {other}, though some may "
+            "mean off duty "
+            f"or booked. List those that are with --{other}."
+        )
 
 
 def place_warnings(reader: Reader, tz: str, centre: tuple[float, float]) -> Iterator[str]:
@@ -92,7 +140,12 @@ def place_warnings(reader: Reader, tz: str, centre: tuple[float, float]) -> Iter
             f"{where}, in {zone}, far from --tz {tz}. If that is only the zone of the file's times, give "
             f"it as --input-tz. {_SWAPPED}"
         )
-    stated = reader.options.crs or all(plan.layout.name for plan in reader.plans)
+    for crs in sorted({plan.positions.crs for plan in reader.plans}):
+        if crs.startswith("EPSG") and not serves(crs, *centre):
+            yield f"{where}, outside the area that {crs} is meant for. Check --crs, and which column is the easting."
+    stated = reader.options.crs or all(
+        plan.layout.name or plan.positions.crs != WGS84 for plan in reader.plans
+    )
     if zone in ("Asia/Shanghai", "Asia/Urumqi") and not stated:
         yield (
             "Positions were taken as WGS84, but in China they are often GCJ-02 or BD-09, hundreds of metres "
@@ -108,7 +161,7 @@ def quality_warnings(
     if bad := sum(dropped.get(reason, 0) for reason in BAD):
         yield f"{bad:,} of {findings.rows:,} rows could not be read, the first at {findings.examples[0]}."
     for reason, rows in sorted(dropped.items()):
-        if reason in HINTS and rows > _NOTABLE_SHARE * findings.rows:
+        if reason in HINTS and rows > NOTABLE_SHARE * findings.rows:
             yield for_report(*share_dropped(reason, rows, findings.rows))
     if min(counts["vacant_s"], counts["occupied_s"]) > _ENOUGH_DRIVING_S:
         vacant, occupied = (
@@ -130,8 +183,32 @@ def quality_warnings(
             "Positions are coarse: they look like centroids of areas, or are rounded to a kilometre. "
             "Points built on them mark districts, not corners."
         )
-    if reader.kind == "trips" and not counts["dropoffs"]:
-        yield "No trip has a drop-off with both a place and a time, so nothing shows where cabs fall empty."
+    if reader.kind == "trips":
+        yield from _trip_warnings(reader, counts)
+
+
+def _trip_warnings(reader: Reader, counts: Mapping[str, int]) -> Iterator[str]:
+    timed = next((plan for plan in reader.plans if "duration" in plan.columns), None)
+    if timed and not reader.options.duration_unit:
+        read = f"Column {timed.title('duration')} was read in {timed.duration_unit or 's'}"
+        if 2 * counts["brief_trips"] > counts["timed_trips"]:
+            yield f"{read}, so most fares last under {BRIEF_TRIP_S} s. If it is in minutes, give --duration-unit min."
+        elif 2 * counts["dropoffs"] < counts["pickups"]:
+            yield f"{read}, and most fares have no possible end. If it is in milliseconds, give --duration-unit ms."
+    if not counts["dropoffs"] and reader.options.kind != "pickups":
+        yield (
+            "No trip has a drop-off with both a place and a time, so nothing shows where cabs fall empty. "
+            "If there are "
+            "any, name them with --columns dropoff_time=COLUMN,dropoff_lat=COLUMN,dropoff_lon=COLUMN."
+        )
+    if all("cab" in plan.columns for plan in reader.plans) and counts["close_trips"] > max(
+        counts["pickups"] / 2, counts["dropoffs"], 5
+    ):
+        yield (
+            f"Most of a cab's pick-ups are within {BRIEF_TRIP_S} s of its last, so the rows look like GPS "
+            "fixes, not fares. "
+            "If so, give --kind traces and --columns status=COLUMN."
+        )
 
 
 def _coarse(reader: Reader, counts: Mapping[str, int]) -> bool:

@@ -1,10 +1,10 @@
 """The first rows of a table, as text."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from statistics import median, mode
 
-from ingest.parsing.values import cell_number, is_blank
+from ingest.parsing.values import cell_number, is_blank, status_word
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,13 @@ class Sample:
     lines_before_data: int = 0
     title_rows: int = 0
     """Rows above the header, or above the data where there is none."""
+    json_lines: bool = False
+    geometry: int | None = None
+    """The column that the table declares to be its points."""
+    converted_from: str | None = None
+    """The system that the table declares for them, from which the reader has converted them."""
+    instants: Collection[int] = ()
+    """Columns of times that bear no zone, but are of a type that stands for UTC."""
 
     @property
     def width(self) -> int:
@@ -40,6 +47,10 @@ class Sample:
     def title(self, position: int) -> str:
         """The same, as text."""
         return str(self.column(position))
+
+    def words(self, position: int) -> set[str]:
+        """The distinct values of a column, as statuses are compared."""
+        return {status_word(cell) for cell in set(self.cells(position)) if not is_blank(cell)}
 
     def mostly(self, position: int, test: Callable[[str], object]) -> bool:
         """Whether over half of a column's cells that hold something pass the test."""

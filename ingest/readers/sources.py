@@ -1,7 +1,6 @@
-"""From paths, globs, folders and archives to one open stream after another."""
+"""From a file, through any archives, to one open stream after another."""
 
 import bz2
-import glob
 import gzip
 import io
 import lzma
@@ -12,7 +11,7 @@ import tempfile
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -21,7 +20,6 @@ from typing import IO, Any, Literal
 
 import pyarrow as pa
 
-from ingest.dataset import is_dataset
 from ingest.errors import IngestError
 from msr_core.errors import Option
 
@@ -29,6 +27,7 @@ from msr_core.errors import Option
 MAX_LAYERS = 5
 # Small archives may expand freely: tar's padding alone compresses a thousandfold.
 FREE_BYTES = 16 << 20
+DELTA_LOG = "_delta_log"
 
 _COMPRESSIONS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
     (b"\x1f\x8b",): gzip.open,
@@ -50,42 +49,25 @@ class Source:
     stream: IO[bytes]
 
 
-def find_files(inputs: Sequence[Path]) -> list[Path]:
-    """Every file that the inputs name, once each."""
-    if not inputs:
-        raise IngestError("No input was given. Name a file, a folder or an archive.")
-    found: dict[str, Path] = {}
-    for given in (path.expanduser() for path in inputs):
-        exact = os.path.exists(given)  # noqa: PTH110 - unlike Path.exists, it never raises
-        matches = [given] if exact else map(Path, glob.glob(str(given), recursive=True))  # noqa: PTH207
-        files = [file for match in matches for file in _files_under(match, set())]
-        if not files:
-            problem = "holds no files" if exact else "does not exist, and as a pattern it matches no file"
-            raise IngestError(f"{given} {problem}. Check the path.")
-        for file in files:
-            found.setdefault(os.path.realpath(file), file)
-    return sorted(found.values())
+def too_expanded(name: object, max_expansion: float) -> IngestError:
+    """The refusal of a file that holds far more than its size."""
+    return IngestError(
+        f"{name} is too large: it unpacks to over {max_expansion:g} times its size, which taxi data does "
+        "not. If you trust it, raise ",
+        Option("max_expansion"),
+        ".",
+    )
 
 
-def _files_under(path: Path, seen: set[Path]) -> Iterator[Path]:
-    if not path.is_dir():
-        yield path
-    elif path.resolve() not in seen and not is_dataset(path):
-        seen.add(path.resolve())
-        with _reading(str(path)):
-            children = sorted(path.iterdir())
-        for child in children:
-            if not _is_hidden(child.name) and (child.is_dir() or child.is_file() or not child.exists()):
-                yield from _files_under(child, seen)
-
-
-def _is_hidden(name: str) -> bool:
+def is_hidden(name: str) -> bool:
+    """Whether a file or a member is a program's own, as Spark's unfinished parts are."""
     parts = PurePosixPath(name).parts
-    return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in parts)
+    return any(part.startswith((".", "~$", "__MACOSX", "_temporary")) and part != ".." for part in parts)
 
 
 @contextmanager
-def _reading(name: str) -> Iterator[None]:
+def reading(name: str) -> Iterator[None]:
+    """Explain the failures of reading and unpacking a file."""
     try:
         yield
     except _DAMAGE as error:
@@ -99,7 +81,7 @@ class Unpacker:
     """Opens one file on disk, layer by layer, and refuses it as soon as it grows out of proportion."""
 
     path: Path
-    scratch: Path
+    scratch: Path | None
     max_expansion: float
     _bytes_by_layer: Counter[int] = field(default_factory=Counter)
 
@@ -111,7 +93,7 @@ class Unpacker:
     def sources(self) -> Iterator[Source]:
         """The data files within."""
         name = os.fsencode(self.path).decode(errors="replace")
-        with _reading(name), self.path.open("rb") as stream:
+        with reading(name), self.path.open("rb") as stream:
             yield from self._unpack(name, stream, 0)
 
     def count(self, layer: int, size: int) -> None:
@@ -121,16 +103,15 @@ class Unpacker:
 
     def _check_expansion(self, unpacked: int, packed: int) -> None:
         if unpacked > max(FREE_BYTES, self.max_expansion * packed):
-            raise IngestError(
-                f"{self.path} unpacks to over {self.max_expansion:g} times its size, which taxi data does "
-                "not. If you trust it, raise ",
-                Option("max_expansion"),
-                ".",
-            )
+            raise too_expanded(self.path, self.max_expansion)
 
     def _unpack(self, name: str, raw: IO[bytes], layer: int) -> Iterator[Source]:
         if layer > MAX_LAYERS:
             raise IngestError(f"{name} lies under more than {MAX_LAYERS} layers of packing. Unpack it first.")
+        if layer and DELTA_LOG in PurePosixPath(name).parts:
+            raise IngestError(
+                f"{self.path} holds a Delta table, whose log says which files count. Unpack it first."
+            )
         stream = io.BufferedReader(_Metered(name, raw, self, layer))
         head = stream.peek(512)
         if program := next((kind for magic, kind in _UNSUPPORTED.items() if head.startswith(magic)), None):
@@ -162,11 +143,11 @@ class Unpacker:
 
     def _tar_members(self, name: str, stream: IO[bytes], layer: int) -> Iterator[Source]:
         with (
-            _reading(name),
+            reading(name),
             tarfile.open(fileobj=stream, mode="r|", bufsize=1 << 17, errors="replace") as tar,
         ):
             for member in tar:
-                if member.isfile() and not _is_hidden(member.name) and (inner := tar.extractfile(member)):
+                if member.isfile() and not is_hidden(member.name) and (inner := tar.extractfile(member)):
                     yield from self._unpack(f"{name}/{member.name}", inner, layer + 1)
             # tarfile takes a cut or spoiled header for the end. A true end is two blocks of zeros.
             if tar.fileobj.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
@@ -179,14 +160,14 @@ class Unpacker:
         size = stream.seek(0, os.SEEK_END)
         if layer == 0:
             self._bytes_by_layer[0] = size
-        with _reading(name), zipfile.ZipFile(stream) as archive:
+        with reading(name), zipfile.ZipFile(stream) as archive:
             self._check_expansion(sum(member.file_size for member in archive.infolist()), size)
             if _WORKBOOK_PARTS & set(archive.namelist()):
                 stream.seek(0)
                 yield Source(name, "workbook", stream)
                 return
             for member in archive.infolist():
-                if member.is_dir() or _is_hidden(member.filename):
+                if member.is_dir() or is_hidden(member.filename):
                     continue
                 try:
                     inner = archive.open(member)
@@ -206,7 +187,7 @@ class _Metered(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        with _reading(self._name):
+        with reading(self._name):
             size = int(self._stream.readinto(memoryview(buffer)[: 1 << 20]))
         self._unpacker.count(self._layer, size)
         return size

@@ -15,8 +15,8 @@ from msr_core.errors import Option
 
 BLOCK_BYTES = 4 << 20
 
-_NO_TABLE = re.compile(rb'\s*(?:(?P<json>\[?\s*\{\s*")|<[?!]?[A-Za-z]+[^<>]*>\s*<)')
-_CONVERT = "Save it as CSV or Parquet, or pass a DataFrame in Python."
+_NO_TABLE = re.compile(rb'\s*(?:(?P<json>\[\s*\{\s*"|\{\s*\n\s*")|<[?!]?[A-Za-z]+[^<>]*>\s*<)')
+_CONVERT = "Save it as CSV, Parquet or JSON Lines, or pass a DataFrame in Python."
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,6 +27,11 @@ _MARKS = (
 )
 _HANZI = re.compile("[\u3000-\u303f\u4e00-\u9fff\uff00-\uffef]")
 _HANZI_IN_LATIN_WORD = re.compile("[a-z][\u4e00-\u9fff]|[\u4e00-\u9fff][a-z]")
+
+
+def is_json_lines(head: bytes) -> bool:
+    """Whether text that `text_blocks` let through is an object a line."""
+    return re.match(rb'[\s\x1e]*\{\s*"', head) is not None
 
 
 def count_lines(data: bytes) -> int:

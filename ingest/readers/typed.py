@@ -1,75 +1,124 @@
-"""Tables whose cells come typed: Parquet files and DataFrames as batches of cells, workbooks as text."""
+"""Tables whose cells come typed: Arrow's arrays and DataFrames as batches of cells, workbooks as text."""
 
 import csv
 import io
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from ingest.coordinates import WGS84, declared_name, to_wgs84
 from ingest.errors import IngestError, UnusableFileError
+from ingest.parsing.geometries import axes_of, points
 from ingest.parsing.values import as_text, cell_text
 from ingest.readers.delimited import Cells
 from ingest.readers.sample import Sample
 from ingest.readers.sources import Source
+from msr_core.arrays import Floats
 from msr_core.errors import Option
 
 if TYPE_CHECKING:
     import pandas as pd
 
 BATCH_ROWS = 1 << 17
-_SAMPLE_ROWS = 100
+SAMPLE_ROWS = 100
 
 
-def parquet_sample(file: pq.ParquetFile) -> Sample:
-    """Rows spread over the start of a file that claims to have some."""
-    if (start := next(file.iter_batches(100 * _SAMPLE_ROWS), None)) is None:
-        raise pa.ArrowInvalid("its rows are missing")
-    start = start.take(np.arange(0, len(start), max(1, len(start) // _SAMPLE_ROWS)))
-    return _sample(file.schema_arrow.names, start.columns)
+@dataclass(frozen=True)
+class Table:
+    """A table that is not delimited text."""
+
+    sample: Sample
+    cells: Callable[[Collection[int]], Iterator[Cells]]
+    """Yields the columns at these positions, a batch at a time."""
 
 
-def parquet_cells(file: pq.ParquetFile, wanted: Collection[int]) -> Iterator[Cells]:
-    """The columns at these positions, a batch at a time."""
-    header = file.schema_arrow.names
-    batches = file.iter_batches(BATCH_ROWS, columns=[header[at] for at in sorted(wanted)])
-    return _numbered({at: batch[header[at]] for at in wanted} for batch in batches)
+def typed_table(
+    header: list[str] | None,
+    start: Sequence[pa.Array],
+    batches: Callable[[Collection[int]], Iterable[dict[int, pa.Array]]],
+    systems: Mapping[int, str],
+) -> Table:
+    """A table from some rows of each column, a way to read columns, and the system of each column of points.
+
+    Those points come out in WGS84. The first such column is the table's geometry.
+    """
+    names = {at: declared_name(crs) for at, crs in systems.items()}
+
+    def plain(at: int, column: pa.Array) -> pa.Array:
+        column = _plainly_typed(column)
+        if names.get(at, WGS84) == WGS84:
+            return column
+        x, y, _ = points(column)
+        return _point_column(*reversed(to_wgs84(y, x, systems[at])))
+
+    def cells(wanted: Collection[int]) -> Iterator[Cells]:
+        row = 1
+        for batch in batches(wanted):
+            size = len(next(iter(batch.values())))
+            yield Cells(
+                {at: plain(at, column) for at, column in batch.items()}, np.arange(row, row + size), {}
+            )
+            row += size
+
+    texts = [as_text(plain(at, column)).to_pylist() for at, column in enumerate(start)]
+    foreign = next((name for name in names.values() if name != WGS84), None)
+    rows = list(zip(*texts, strict=True))
+    return Table(Sample(header, rows, geometry=next(iter(systems), None), converted_from=foreign), cells)
 
 
-def frame_sample(frame: "pd.DataFrame") -> Sample:
-    """Rows spread over a DataFrame. Columns that are merely numbered have no header."""
-    start = frame.iloc[:: max(1, len(frame) // _SAMPLE_ROWS)]
-    header = [str(name) for name in frame.columns]
-    unnamed = header == [str(at) for at in range(len(header))]
-    return _sample(None if unnamed else header, [_to_arrow(start.iloc[:, at]) for at in range(len(header))])
-
-
-def frame_cells(frame: "pd.DataFrame", wanted: Collection[int]) -> Iterator[Cells]:
-    """The columns at these positions, a batch at a time."""
-    starts = range(0, len(frame), BATCH_ROWS)
-    return _numbered(
-        {at: _to_arrow(frame.iloc[row : row + BATCH_ROWS, at]) for at in wanted} for row in starts
+def frame_table(frame: "pd.DataFrame", *, with_crs: bool) -> Table:
+    """A DataFrame, with an index that holds data. Columns that are merely numbered have no header."""
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    if levels or (frame.index.dtype.kind == "M" and frame.index.name is None):
+        frame = frame.reset_index(levels or None, allow_duplicates=True)
+    header, active = [str(name) for name in frame.columns], getattr(frame, "active_geometry_name", None)
+    systems = {
+        at: crs.to_wkt()
+        for at in sorted(range(len(header)), key=lambda at: header[at] != active)
+        if with_crs and (crs := getattr(frame.iloc[:, at].array, "crs", None))
+    }
+    start = frame.iloc[:: max(1, len(frame) // SAMPLE_ROWS)]
+    return typed_table(
+        None if header == [str(at) for at in range(len(header))] else header,
+        [_to_arrow(start.iloc[:, at]) for at in range(len(header))],
+        lambda wanted: (
+            {at: _to_arrow(frame.iloc[row : row + BATCH_ROWS, at]) for at in wanted}
+            for row in range(0, len(frame), BATCH_ROWS)
+        ),
+        systems,
     )
 
 
-def _sample(header: list[str] | None, columns: list[pa.Array]) -> Sample:
-    return Sample(header, list(zip(*(as_text(column).to_pylist() for column in columns), strict=True)))
+def _plainly_typed(column: pa.Array) -> pa.Array:
+    """The values without a wrapping that Arrow's functions do not all see through."""
+    if isinstance(column, pa.ExtensionArray):
+        column = column.storage
+    if pa.types.is_dictionary(column.type):
+        return _plainly_typed(column.dictionary).take(column.indices)
+    if pa.types.is_string_view(column.type) or pa.types.is_binary_view(column.type):
+        # Arrow 17 cannot cast them.
+        return pa.array(column.to_pylist(), pa.string() if "string" in str(column.type) else pa.binary())
+    return column
 
 
-def _numbered(batches: Iterable[dict[int, pa.Array]]) -> Iterator[Cells]:
-    row = 1
-    for columns in batches:
-        size = len(next(iter(columns.values())))
-        yield Cells(columns, np.arange(row, row + size), {})
-        row += size
+def _point_column(x: Floats, y: Floats) -> pa.Array:
+    return pa.StructArray.from_arrays([pa.array(x), pa.array(y)], ["x", "y"], mask=pa.array(np.isnan(x)))
 
 
 def _to_arrow(series: "pd.Series") -> pa.Array:
-    """Objects go as text, since Arrow would give a mix of zones, or of types, the first one's."""
-    if series.dtype == object or series.dtype.name == "geometry":
+    if series.dtype.name == "geometry":
+        return _point_column(*axes_of(np.asarray(series.array)))
+    if series.dtype.name == "category":
+        # Arrow before version 25 would drop the zone of times.
+        return _to_arrow(series.cat.categories.to_series()).take(
+            pa.array(series.cat.codes, mask=series.isna().to_numpy())
+        )
+    if series.dtype == object:
+        # Arrow would give a mix of zones, or of types, the first one's.
         cells = [None if gone else cell_text(cell) for cell, gone in zip(series, series.isna(), strict=True)]
         return pa.array(cells, pa.string())
     try:

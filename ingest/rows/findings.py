@@ -3,6 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from ingest.parsing.times import HOUR_MS
+from ingest.parsing.values import Codes
+from msr_core.arrays import Ints
+
 EXAMPLES = 5
 # A column that was mistaken for the status can hold millions of values.
 STATUSES = 50
@@ -21,7 +27,29 @@ class Findings:
     absolute_times: bool = False
     date_forms: dict[int, str] = field(default_factory=dict)
     """An example of each doubtful way of writing dates that was seen, by its flag."""
+    mixed_dates: tuple[str, ...] = ()
+    """An example of each, where one column has dates with the year first and with the year last."""
+    unread_zones: set[str] = field(default_factory=set)
+    """Names of zones, such as CST, that stand with clock times but fit several places."""
+    outcomes: Counter[str] = field(default_factory=Counter)
+    """The rows of trips by their outcome, where that says neither that they took place nor that they did not."""
+    hours: Counter[tuple[int, int]] = field(default_factory=Counter)
+    """The rows in each hour since 1970, as it was written, with the flags of its times."""
     code_pages: set[str] = field(default_factory=set)
+
+    def count_hours(self, ms: Ints, flags: Codes) -> None:
+        """Note the times of rows that were read."""
+        hours = ms // HOUR_MS
+        first = int(hours.min())
+        for flag in np.flatnonzero(np.bincount(flags)).tolist() if flags.any() else [0]:
+            counts = np.bincount((hours[flags == flag] if flags.any() else hours) - first)
+            seen = np.flatnonzero(counts)
+            self.hours.update(
+                {
+                    (first + at, flag): rows
+                    for at, rows in zip(seen.tolist(), counts[seen].tolist(), strict=True)
+                }
+            )
 
     def add(self, other: "Findings") -> None:
         """Take in the findings of later rows."""
@@ -31,4 +59,8 @@ class Findings:
         self.clocks |= other.clocks
         self.absolute_times |= other.absolute_times
         self.date_forms = other.date_forms | self.date_forms
+        self.mixed_dates = self.mixed_dates or other.mixed_dates
+        self.unread_zones = set(sorted(self.unread_zones | other.unread_zones)[:EXAMPLES])
+        self.outcomes = Counter(dict((self.outcomes + other.outcomes).most_common(STATUSES)))
+        self.hours.update(other.hours)
         self.code_pages |= other.code_pages

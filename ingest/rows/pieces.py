@@ -9,9 +9,6 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import pyarrow as pa
-import pyarrow.parquet as pq
-
 from ingest.coordinates import crs_name
 from ingest.detection.file_names import cab_in, day_in, stem_of
 from ingest.detection.layouts import find_layout, known_layouts
@@ -21,9 +18,11 @@ from ingest.errors import IngestError, UnusableFileError
 from ingest.parsing.time_patterns import is_time
 from ingest.readers import typed
 from ingest.readers.delimited import Cells
+from ingest.readers.json_lines import json_table
+from ingest.readers.parquet import parquet_table
 from ingest.readers.sample import Sample
 from ingest.readers.sources import Source, Unpacker
-from ingest.readers.text import as_utf8, count_lines, text_blocks
+from ingest.readers.text import as_utf8, count_lines, is_json_lines, text_blocks
 from ingest.schema import Kind
 from ingest.settings import ReadOptions
 from msr_core.errors import Option
@@ -63,8 +62,10 @@ class Reader:
     """Finds each file's plan, and remembers what was read and what was skipped."""
 
     options: ReadOptions
-    scratch: Path
+    scratch: Path | None
     progress: Progress
+    batch_day: date | None = None
+    """Given for a batch of locations: the day of rows that have only a time of day."""
     names: list[str] = field(default_factory=list)
     plans: list[Plan] = field(default_factory=list)
     """The plan of each file in `names`."""
@@ -75,11 +76,13 @@ class Reader:
         self._layout = find_layout(str(self.options.layout)) if self.options.layout else None
         if self.options.crs:
             crs_name(self.options.crs)
+        self._kind = "trips" if self.options.kind == "pickups" else self.options.kind
+        self._kind = "locations" if self.batch_day else self._kind
 
     @property
     def kind(self) -> Kind:
         """Whether the files read are traces or trip records."""
-        return self.plans[0].kind
+        return "trips" if self.plans[0].kind == "trips" else "traces"
 
     @property
     def unexpectedly_skipped(self) -> dict[str, IngestError]:
@@ -106,13 +109,10 @@ class Reader:
 
     def of_frame(self, frame: "pd.DataFrame") -> Iterator[Piece]:
         """The pieces of a DataFrame."""
-        levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-        frame = frame.reset_index(levels) if levels else frame
         if frame.empty:
             raise IngestError("The DataFrame has no rows.")
-        plan = make_plan(FRAME, typed.frame_sample(frame), self.options, self._layout)
-        batches = typed.frame_cells(frame, plan.columns.values())
-        for number, piece in enumerate(self._pieces(FRAME, plan, batches), 1):
+        table = typed.frame_table(frame, with_crs=not self.options.crs)
+        for number, piece in enumerate(self._of_table(FRAME, table), 1):
             yield piece
             self.progress("Reading", min(number * typed.BATCH_ROWS, len(frame)), len(frame))
 
@@ -122,7 +122,8 @@ class Reader:
                 for sheet in typed.sheets_as_text(source, self.options.sheet):
                     yield from self._of_source(sheet)
             elif source.form == "parquet":
-                yield from self._of_parquet(source)
+                with parquet_table(source, self.options) as table:
+                    yield from self._of_table(source.name, table)
             else:
                 yield from self._of_text(source)
         except UnusableFileError as error:
@@ -137,6 +138,9 @@ class Reader:
             data += next(blocks, (1, b""))[1]
         if not data or data.isspace():
             raise UnusableFileError(_empty(source.name))
+        if is_json_lines(data):
+            yield from self._of_table(source.name, json_table(data, blocks))
+            return
         plan = self._plan_of_text(source.name, data)
         *_, data = data.split(b"\n", plan.lines_before_data)
         first = [(1 + plan.lines_before_data, data)] if count_lines(data) else []
@@ -155,7 +159,7 @@ class Reader:
         sample = sniff(head, self.options)
         if not sample.rows and sample.header:
             raise UnusableFileError(_empty(name))
-        plan = make_plan(name, self._continued(sample), self.options, self._layout)
+        plan = make_plan(name, self._continued(sample), self.options, self._layout, self._kind)
         if plan.lines_before_data == bool(sample.header):
             self._plans_by_shape[keys[plan.lines_before_data]] = plan
         return plan
@@ -168,31 +172,25 @@ class Reader:
         alike = (sample.delimiter, sample.width) == (last.delimiter, len(last.header))
         return (
             replace(sample, header=last.header)
-            if alike and sample.mostly(last.columns["time"], is_time)
+            if alike and "time" in last.columns and sample.mostly(last.columns["time"], is_time)
             else sample
         )
 
-    def _of_parquet(self, source: Source) -> Iterator[Piece]:
-        try:
-            with pq.ParquetFile(source.stream, pre_buffer=False, buffer_size=1 << 20) as file:
-                if not file.metadata.num_rows:
-                    raise UnusableFileError(_empty(source.name))
-                plan = make_plan(source.name, typed.parquet_sample(file), self.options, self._layout)
-                yield from self._pieces(source.name, plan, typed.parquet_cells(file, plan.columns.values()))
-        except (OSError, pa.ArrowException) as error:
-            raise IngestError(
-                f"{source.name} is a damaged Parquet file ({error}). Write it again."
-            ) from error
+    def _of_table(self, name: str, table: typed.Table) -> Iterator[Piece]:
+        if not table.sample.rows:
+            raise UnusableFileError(_empty(name))
+        plan = make_plan(name, table.sample, self.options, self._layout, self._kind)
+        return self._pieces(name, plan, table.cells({*plan.columns.values(), *plan.others}))
 
     def _pieces(
         self, name: str, plan: Plan, contents: Iterator[tuple[int, bytes] | Cells]
     ) -> Iterator[Piece]:
-        if self.plans and plan.kind != self.kind:
+        if self.plans and plan.kind != self.plans[0].kind:
             raise IngestError(
                 f"{self.names[0]} holds {self.kind} and {name} holds {plan.kind}. Give one kind at a time."
             )
         number, cab = len(self.names), cab_in(name, plan.layout.cab_in_name)
-        day = self.options.date or (day_in(name) if plan.needs_day else None)
+        day = self.options.date or (self.batch_day or day_in(name) if plan.needs_day else None)
         if plan.needs_day and day is None:
             raise IngestError(
                 f"{name} has times of day but no date. Give it, as in ", Option("date", "2013-10-22"), "."

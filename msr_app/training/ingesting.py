@@ -32,12 +32,15 @@ class ReadingKeywords(TypedDict, total=False):
     """The fields of `ReadOptions`, as keywords of the functions that read taxi data."""
 
     layout: str | os.PathLike[str] | None
+    kind: str | None
     columns: Mapping[str, str | int]
     occupied: Sequence[str | int]
     vacant: Sequence[str | int]
     time_format: str | None
     tz: str | None
     input_tz: str | None
+    local_clock: bool
+    duration_unit: str | None
     date: datetime.date | str | None
     crs: str | None
     coordinate_scale: float | None
@@ -84,7 +87,8 @@ def ingest(
     """Clean taxi traces or trip records into a folder of Parquet tables.
 
     Args:
-        inputs: A file, a folder, an archive or a glob, a list of those, or a DataFrame.
+        inputs: A file, a folder, an archive or a glob, a list of those, or a DataFrame. A GeoDataFrame's
+            geometry and CRS are used.
         output: The folder to write. An earlier ingest folder there is replaced once the new one is whole.
             Any other folder must be empty.
         reading: How to read the input, as `ReadOptions` or a dict of its fields.
@@ -153,6 +157,8 @@ def _paths_or_frame(inputs: Inputs) -> "list[Path] | pd.DataFrame":
         return [Path(path) for path in inputs]
     import pandas as pd
 
+    if convert := getattr(type(inputs), "to_pandas", None):  # Arrow's and Polars' tables
+        inputs = convert(inputs)
     if not isinstance(inputs, pd.DataFrame):
         raise WrongTypeError(
             f"Give a path, a list of paths or a pandas DataFrame, not {type(inputs).__name__}."
@@ -167,7 +173,8 @@ def _ingest_folder_among(given: "list[Path] | pd.DataFrame") -> Path | None:
 def _refuse_other_options(dataset: Dataset, reading: ReadOptions, cleaning: CleaningSettings) -> None:
     """Options that would change the result must not be ignored."""
     same_reading = reading in (ReadOptions(), ReadOptions(tz=dataset.tz))
-    same_cleaning = cleaning == CleaningSettings() or vars(cleaning) == dataset.settings
+    defaults = vars(CleaningSettings())  # An older folder lacks the thresholds that came later.
+    same_cleaning = vars(cleaning) in (defaults, defaults | dataset.settings)
     if not (same_reading and same_cleaning):
         raise MsrError(
             f"{dataset.path} is already read and cleaned (time zone {dataset.tz}), so options such as ",

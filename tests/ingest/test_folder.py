@@ -53,6 +53,15 @@ def test_a_folder_of_format_version_1_still_opens():
     }
     assert all(list(dataset.read(name)) == TABLES[name].names for name in TABLES)
     assert dataset.read("pickups").iloc[0][["cab", "lat", "lon"]].tolist() == ["101", 37.78771, -122.42929]
+    assert dataset.report.faulty_devices == []
+
+
+def test_a_folder_of_format_version_2_still_opens():
+    dataset = open_dataset(STORED / "v2")
+    assert (dataset.report.rows, len(dataset.read("pickups"))) == (120, 5)
+    assert dataset.report.faulty_devices == [
+        {"cab": "102", "reason": "frozen_position", "rows": 60, "cab_rows": 60, "days": ["2008-06-14"]}
+    ]
 
 
 @pytest.mark.parametrize("table", [fleet(cabs=5), trips(fleet(cabs=40))], ids=["traces", "trips"])
@@ -153,7 +162,7 @@ def flip_a_byte(folder):
         (lambda folder: (folder / MANIFEST).unlink(), "incomplete"),
         (lambda folder: (folder / MANIFEST).write_text("{"), "damaged"),
         (lambda folder: (folder / "pickups" / "part-00000.parquet").write_text(""), "cut short"),
-        (edit_manifest(version=2), "version 2, newer"),
+        (edit_manifest(version=3), "version 3, newer"),
         (edit_manifest(format="other"), "another kind"),
         (edit_manifest(period=None), "damaged"),
         (flip_a_byte, "damaged"),

@@ -75,7 +75,7 @@ def test_half_a_dropoff_is_refused(ingest):
 
 
 def test_a_missing_column_is_named_beside_those_there_are(ingest, write):
-    with refused(r"no column for time. Its columns are 1: cab, 2: lat.*--columns time="):
+    with refused(r"no column for time.*--columns time=.*Its columns are 1: cab, 2: lat"):
         ingest(write(FIXES.drop(columns="time")))
 
 

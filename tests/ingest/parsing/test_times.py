@@ -7,7 +7,7 @@ import pytest
 
 from msr_core.errors import MsrError
 from tests.ingest.checks import assert_found, refused, said, warned
-from tests.ingest.simulated import clock, epoch, fleet
+from tests.ingest.simulated import boardings, clock, epoch, fleet
 
 FIXES = fleet()
 SECONDS = epoch(FIXES.time)
@@ -172,3 +172,13 @@ def test_a_fare_across_the_repeated_hour_does_not_end_before_it_starts(ingest):
         pd.Timestamp("2008-11-02 08:55Z"),
         pd.Timestamp("2008-11-02 09:05Z"),
     )
+
+
+@pytest.mark.parametrize("in_order", [True, False])
+def test_a_repeated_hour_whose_passes_cannot_be_told_apart_is_dropped_and_counted(ingest, in_order):
+    near = AUTUMN.assign(lat=37.77 + AUTUMN.index % 7 * 1e-3, lon=-122.42 + AUTUMN.index % 11 * 1e-3)
+    table = written("%Y-%m-%d %T", near)
+    dataset = ingest(table if in_order else table.sort_values("time"))
+    repeated = near.time.between("2008-11-02 08:00Z", "2008-11-02 10:00Z", "left")
+    assert dataset.report.dropped == ({} if in_order else {"repeated_hour": repeated.sum()})
+    assert dataset.report.pickups == len(boardings(near if in_order else near[~repeated]))

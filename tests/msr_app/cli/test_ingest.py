@@ -1,6 +1,7 @@
 """`msr ingest` and the reading flags."""
 
 import json
+import re
 import signal
 from functools import partial
 
@@ -118,3 +119,25 @@ def test_a_cabs_name_cannot_drive_the_terminal(run):
     outcome = run(as_csv(FIXES) + as_csv(stuck, header=False))
     assert "stuck flag: \\x1b[2Jcab" in outcome.out
     assert "\x1b" not in outcome.out + outcome.err
+
+
+def test_a_faulty_device_is_listed_with_its_share_and_its_days(run):
+    stuck = fleet(1, 1200, start="2008-06-15 05:00Z").assign(occupied=0)
+    assert re.search(
+        r"stuck flag: 101 lost 1,2\d\d of 1,260 rows, on 2008-06-14, 2008-06-15\n",
+        run(as_csv(FIXES) + as_csv(stuck, header=False)).out,
+    )
+
+
+def test_a_skipped_file_comes_with_its_reason(msr, tmp_path):
+    (tmp_path / "fleet.csv").write_text(as_csv(FIXES))
+    (tmp_path / "empty.csv").touch()
+    assert "empty.csv has no rows" in msr("ingest", tmp_path, "-o", tmp_path / "out").out
+
+
+def test_the_flags_that_say_what_rows_and_clocks_are_reach_the_reader(run):
+    table = trips(FIXES).drop(columns="dropoff_time").assign(duration=5)
+    outcome = run(
+        as_csv(table), "--kind", "trips", "--local-clock", "--duration-unit", "min", "--format", "json"
+    )
+    assert (json.loads(outcome.out)["period"][0][:13], outcome.err) == ("2008-06-15T00", "")

@@ -1,10 +1,12 @@
 """Raw input or an ingest folder, as the later stages open them."""
 
+import json
 import pickle
 from dataclasses import fields
 
 import pytest
 
+from ingest.dataset import MANIFEST
 from ingest.execution.workers import open_workers
 from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.training.ingesting import ReadingKeywords, ingest, opened
@@ -102,3 +104,12 @@ def test_the_fix_of_a_skipped_file_is_a_keyword_or_a_flag_even_after_pickling(tm
     error = pickle.loads(pickle.dumps(caught.value))
     assert "columns={'time': 'COLUMN'}" in str(error) and "--" not in str(error)
     assert "--columns time=COLUMN" in error.message("cli")
+
+
+def test_an_older_folder_takes_the_thresholds_that_it_was_cleaned_with(workers, tmp_path):
+    manifest = ingest(fleet(), tmp_path, cleaning={"stay_m": 9}).path / MANIFEST
+    stored = json.loads(manifest.read_text())
+    del stored["settings"]["frozen_fares"]
+    manifest.write_text(json.dumps(stored))
+    with opened(tmp_path, workers=workers, cleaning=CleaningSettings(stay_m=9)) as dataset:
+        assert_found(dataset, fleet())

@@ -1,0 +1,1 @@
+"""Read a batch of locations to ask about."""
