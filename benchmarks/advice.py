@@ -1,58 +1,61 @@
-"""Score the default model on the reporting days, which no setting was tuned on."""
+"""Score the default model of each real city on the part of its data that no setting was tuned on.
 
-import numpy as np
+Name some of san-francisco, shanghai and shenzhen to run only those. With `--fleets`, replay fleets at the points
+instead, on weekdays at 14:00 and 18:00.
+"""
+
+import sys
 
 import msr_app
+from benchmarks.cities import named_cities
 from benchmarks.harness import OUT, print_table
-from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, san_francisco
-from msr_app.evaluation.report.text import sections
+from msr_app.evaluation.report.text import RULE_NAMES, format_saving, sections
 
-GREEDY = ("nearest", "likeliest", "chance-per-metre")
+
+def headline(by_distance: msr_app.Evaluation, by_time: msr_app.Evaluation) -> dict[str, str]:
+    """One city's column."""
+    streets, timed = by_distance.streets, by_time.streets
+    metres, seconds, check = streets.routes[0].metres, timed.routes[0].seconds, streets.following
+    return {
+        "Starts": f"{by_distance.starts:,}",
+        "Real drivers, empty m": f"{streets.drivers.empty_m:,.0f}",
+        **{f"{RULE_NAMES[each.rule]}, empty m": f"{each.metres.expected:,.0f}" for each in streets.routes},
+        "Cruise by block, by cell": f"{metres.by_block:,.0f}, {metres.by_cell:,.0f}",
+        "Cruise below the drivers": format_saving(metres.saving, metres.saving_interval),
+        "Cruise below their habits": f"{1 - metres.expected / streets.routes[-1].metres.expected:.0%}",
+        "Promise against score": f"{metres.promised / metres.expected - 1:+.0%}",
+        "The judges' own error": f"{streets.judge_error_m:+.0%}",
+        "Real cabs that set out as advised saved": format_saving(check.saving, check.saving_interval)
+        if check
+        else "",
+        "Real drivers, empty s": f"{timed.drivers.empty_s:,.0f}",
+        "Cruise for time, empty s": f"{seconds.expected:,.0f}",
+        "Cruise for time below the drivers": format_saving(seconds.saving, seconds.saving_interval),
+        "Promise against score, in time": f"{seconds.promised / seconds.expected - 1:+.0%}",
+        "The judges' own error, in time": f"{timed.judge_error_s:+.0%}",
+    }
 
 
 def main() -> None:
-    with san_francisco() as city:
-        model = city.model(until=LAST_TUNING_DAY)
-
-        def score(**options: object) -> msr_app.Evaluation:
-            return msr_app.evaluate(model, city.dataset, since=FIRST_REPORTING_DAY, **options)  # type: ignore[arg-type]
-
-        hours = [score(hours=hours, days="weekdays") for hours in ("14-15", "18-19")]
-        whole = score()
-        fleets = score(hours="14-15,18-19", days="weekdays", cabs=[10, 50, 200])
-        patient = {
-            each: score(hours="14-15,18-19", days="weekdays", cabs=[50], patience=each)
-            for each in ("2min", "10min")
-        }
-
-    for title, found in (
-        ("Weekdays 14:00", hours[0]),
-        ("Weekdays 18:00", hours[1]),
-        ("All hours and days", whole),
-    ):
-        chances, routes = sections(found)
-        print(title, *chances.before, *routes.before, routes.after[0], "", sep="\n")
-        print_table(routes.rows[0], routes.rows[1:])
-    mean = {
-        each.rule: np.mean([found.routes[place].expected_m for found in hours])
-        for place, each in enumerate(whole.routes)
-    }
-    promised_m = np.mean([found.routes[0].promised_m for found in hours])
-    print_table(
-        ["Mean of weekday 14:00 and 18:00", "Measured"],
-        [
-            ["Below the 25 k-means centres", f"{1 - mean['optimal'] / mean['kmeans']:.1%}"],
-            ["Below the best greedy rule", f"{1 - mean['optimal'] / min(mean[rule] for rule in GREEDY):.1%}"],
-            ["Promise against score", f"{promised_m / mean['optimal'] - 1:+.1%}"],
-            ["Error of the chances", f"{np.mean([found.calibration.error for found in hours]):.4f}"],
-        ],
-    )
-    for found in (fleets, *patient.values()):
-        fleet = sections(found)[-1]
-        print(*fleet.before, "", sep="\n")
-        print_table(fleet.rows[0], fleet.rows[1:])
     OUT.mkdir(exist_ok=True)
-    whole.write_html(OUT / "evaluation.html")
+    columns = {}
+    for city, dataset in named_cities():
+        model = city.model(dataset)
+        if "--fleets" in sys.argv:
+            asked = {"hours": "14-15,18-19", "days": "weekdays", "starts": 100, "cabs": [10, 50, 200]}
+            shown = sections(msr_app.evaluate(model, dataset, since=city.since, **asked))[-1:]
+        else:
+            found = [
+                msr_app.evaluate(model, dataset, since=city.since, cost=cost) for cost in ("distance", "time")
+            ]
+            found[0].write_html(OUT / f"evaluation-{city.name.lower().replace(' ', '-')}.html")
+            columns[city.name], shown = headline(*found), sections(found[0])[-2:]
+        for section in shown:
+            print(f"{city.name}: {section.title}", *section.before, "", sep="\n")
+            print_table(section.rows[0], section.rows[1:])
+    if columns:
+        rows = next(iter(columns.values()))
+        print_table(["", *columns], ([row, *(each[row] for each in columns.values())] for row in rows))
 
 
 if __name__ == "__main__":
