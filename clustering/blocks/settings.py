@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+from msr_core.checking import checked_settings
 
+
+@checked_settings
 @dataclass(frozen=True, kw_only=True)
 class BlockSettings:
     """How the rates of blocks are learnt.

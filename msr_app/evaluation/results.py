@@ -3,9 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
+
 from msr_app.evaluation.scores import Findings
+from msr_app.notebook.scores import score_frame
+from msr_core.checking import checked
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Findings):
     """How a model did on traces that it was not built from. Lengths are in metres and times in seconds.
@@ -45,6 +50,21 @@ class Evaluation(Findings):
         >>> found.to_dict()["routes"][0]["rule"]
         'optimal'
     """
+
+    def to_frame(self, table: str = "streets.routes") -> pd.DataFrame:
+        """Give some of the scores as a DataFrame.
+
+        Args:
+            table: The path of a field, such as "routes", "slots", "fleet", "calibration.bins" or
+                "streets.drivers". The default is the routes scored along the streets.
+
+        Returns:
+            A row for each record. An interval is two columns, which end in `_low` and `_high`.
+
+        Raises:
+            MsrError: This evaluation has no such table. The message lists those that it has.
+        """
+        return score_frame(self.to_dict(), table)
 
     def write_html(self, path: str | Path) -> None:
         """Write the report as one self-contained page, with plots.

@@ -1,10 +1,10 @@
 """Run an evaluation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,7 @@ from msr_app.results import Cost
 from msr_app.training.ingesting import Cleaning, Inputs, Reading, ReadingKeywords, input_settings, opened
 from msr_app.training.selection import PartitionRunner, Selection, Span
 from msr_app.units import check_choice, parse_seconds
+from msr_core.checking import checked, settings_from
 from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress, silent
 from msr_core.slots import HOURS
@@ -40,6 +41,7 @@ _WEEKEND = {"all": None, "weekdays": False, "weekends": True}
 _MAX_STARTS = 1_000_000
 
 
+@checked
 def evaluate(
     model: Model | str | Path,
     inputs: "Inputs | Dataset",
@@ -55,7 +57,7 @@ def evaluate(
     starts: int = 10_000,
     cabs: int | Sequence[int] = (),
     patience: str | float = "5min",
-    fleet_settings: FleetSettings | None = None,
+    fleet_settings: FleetSettings | Mapping[str, Any] | None = None,
     reading: Reading = None,
     cleaning: Cleaning = None,
     scheduler: str | None = None,
@@ -105,6 +107,7 @@ def evaluate(
         ('cruise', True)
     """
     reading, cleaning = input_settings(reading, cleaning, keywords)
+    fleet_settings = settings_from(FleetSettings, fleet_settings, "fleet_settings")
     model = model if isinstance(model, Model) else load_model(model)
     span, patience_s = Span.parse(since, until, hours), parse_seconds(patience, "patience")
     span = replace(span, hours=span.hours or tuple(model.info.settings["hours"] or ()) or None)
