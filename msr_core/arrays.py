@@ -42,8 +42,10 @@ def runs(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
 
 def sums_before(values: Floats, first: Ints) -> Floats:
     """For each value, the sum of those from position `first` up to it."""
-    run = np.concatenate([[0], np.cumsum(values)])
-    return np.asarray(run[:-1] - run[first])
+    run = np.zeros(len(values) + 1)
+    np.add.accumulate(values, dtype=np.float64, out=run[1:])
+    before: Floats = run[:-1] - run[first]
+    return before
 
 
 def least_of_each(owner: Ints, values: Floats) -> Ints:

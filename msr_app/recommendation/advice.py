@@ -4,73 +4,69 @@ from itertools import pairwise
 
 import numpy as np
 
-from msr_app.model.city import City
+from msr_app.model.city import City, kept
 from msr_app.recommendation.avoiding import parse_avoid
 from msr_app.recommendation.choices import POOR, POOR_AT_STOPS, choices_from, poor_route_warning
-from msr_app.recommendation.fleet import Cab, Dispatcher, Fleet, dispatcher_for
+from msr_app.recommendation.fleet import Dispatcher, Fleet, dispatcher_for
 from msr_app.recommendation.problems import HourlyQuery, stored_trees, trees_of
-from msr_app.recommendation.query import Options, make_query
+from msr_app.recommendation.query import Options, default_query, make_query
 from msr_app.recommendation.results import Choice, Leg, Recommendation, Route
-from msr_app.recommendation.routes import describe_routes, itinerary
+from msr_app.recommendation.routes import Planned, describe_routes, itinerary
 from msr_app.recommendation.starts import CUT_OFF, Cabs, locate_cabs
 from msr_app.recommendation.warnings import route_warnings, slot_cautions, wait_warnings
 from msr_core.errors import MsrError
-from msr_core.slots import slot_name, slot_of, week_hour_name
+from msr_core.slots import SLOT_OF_WEEK_HOUR, slot_name, week_hour_name
 from routing.engine.problem import Problem
-from routing.roads.paths.path import Spots
+from routing.roads.paths.path import Path, Spots
 
 
 def advise(city: City, cabs: Cabs, options: Options, fleet: Fleet | None) -> list[Recommendation]:
     """A recommendation for each row, in order."""
-    query = make_query(city, options, in_fleet=fleet is not None)
+    query = make_query(city, options, in_fleet=fleet is not None) if options or fleet else default_query(city)
     dispatcher = dispatcher_for(fleet, query.strategy, cabs.cab_ids)
     starts = locate_cabs(city, cabs, query.avoid)
     # A fleet remembers whom it sent where, so its cabs are taken in the order of their times.
     times_s = [moment.timestamp() for moment in cabs.moments] if dispatcher else []
-    routes: list[tuple[Route, ...]] = [()] * len(cabs.places)
-    choices: list[tuple[Choice, ...]] = [()] * len(cabs.places)
+    planned, nearest = list[Planned](), dict[int, float]()
     for week_hour, rows in starts.runs(times_s):
         asked = HourlyQuery(city, query, week_hour, in_fleet=dispatcher is not None)
-        spots = starts.spots.take(np.array(rows))
-        shared = (
-            *query.warnings,
-            *wait_warnings(city, query),
-            *slot_cautions(city, slot_of(cabs.moments[rows[0]])),
-        )
-        found = _routes(asked, spots, dispatcher, [cabs.cab(row) for row in rows])
-        for at, (row, (nearest, routes[row])) in enumerate(zip(rows, found, strict=True)):
-            said = route_warnings(query, routes[row], nearest)
-            best = max(map(_probability, routes[row]), default=None)
-            if (best is None or best[0] < best[1]) and query.destination is None and CUT_OFF not in said:
-                choices[row] = choices_from(
-                    city, week_hour, spots.edge[at].tolist(), spots.fraction[at].tolist(), query.avoid
-                )
-                said += (poor_route_warning(best[0] if best else None, choices[row]),)
-            starts.warnings[row] = (*shared, *starts.warnings[row], *said)
+        planned += _plan(asked, cabs, rows, starts.spots.take(np.array(rows)), dispatcher, nearest)
+    routes: list[list[Route]] = [[] for _ in cabs.moments]
+    for each, route in zip(
+        planned, describe_routes(city, query, cabs, starts.week_hours, planned), strict=True
+    ):
+        routes[each.row].append(route)
     if dispatcher:
         dispatcher.withdraw_all(
             cab_id for cab_id, found in zip(cabs.cab_ids, routes, strict=True) if not found
         )
-    terms = (query.cost, query.limit, query.strategy, city.info.estimated)
-    return [
-        Recommendation(
-            *(
-                lat,
-                lon,
-                moment,
-                slot_name(slot_of(moment)),
-                *terms,
-                routes[row],
-                starts.warnings[row],
-                cabs.cab_ids[row],
-            ),
-            hour=week_hour_name(starts.week_hours[row]),
-            heading=cabs.headings[row],
-            avoid=query.avoid.areas,
-            choices=choices[row],
+    advice, shared = [], (*query.warnings, *wait_warnings(city, query))
+    for row, found in enumerate(map(tuple, routes)):
+        week_hour, warnings, choices = starts.week_hours[row], starts.warnings[row], tuple[Choice, ...]()
+        slot = SLOT_OF_WEEK_HOUR.item(week_hour)
+        if row in nearest:
+            warnings = (
+                *shared,
+                *slot_cautions(city, slot),
+                *warnings,
+                *route_warnings(query, found, nearest[row]),
+            )
+            best = max(map(_probability, found), default=None)
+            if (best is None or best[0] < best[1]) and query.destination is None and CUT_OFF not in warnings:
+                spots = starts.spots.edge[row].tolist(), starts.spots.fraction[row].tolist()
+                choices = choices_from(city, week_hour, *spots, query.avoid)
+                warnings += (poor_route_warning(best[0] if best else None, choices),)
+        request = (
+            *cabs.place(row),
+            cabs.moments[row],
+            slot_name(slot),
+            query.cost,
+            query.limit,
+            query.strategy,
         )
-        for row, ((lat, lon), moment) in enumerate(zip(cabs.places.tolist(), cabs.moments, strict=True))
-    ]
+        situation = (cabs.cab_ids[row], week_hour_name(week_hour), cabs.headings[row], query.avoid.areas)
+        advice.append(Recommendation(*request, city.info.estimated, found, warnings, *situation, choices))
+    return advice
 
 
 def _probability(route: Route) -> tuple[float, float]:
@@ -79,29 +75,32 @@ def _probability(route: Route) -> tuple[float, float]:
     return (route.pickup_probability, POOR_AT_STOPS) if streets is None else (streets, POOR)
 
 
-def _routes(
-    asked: HourlyQuery, spots: Spots, fleet: Dispatcher | None, cabs: list[Cab]
-) -> list[tuple[float, tuple[Route, ...]]]:
-    """For each start, the cost of its nearest point, and its routes."""
+def _plan(
+    asked: HourlyQuery,
+    cabs: Cabs,
+    rows: list[int],
+    spots: Spots,
+    fleet: Dispatcher | None,
+    nearest: dict[int, float],
+) -> list[Planned]:
+    """The routes of some rows from their spots. The cost of each row's nearest point goes into `nearest`."""
     query, costs = asked.query, asked.trees.costs_from(spots)
-    nearest, edges, fractions = costs.min(axis=1).tolist(), spots.edge.tolist(), spots.fraction.tolist()
-    near = [at for at, cost in enumerate(nearest) if cost < query.limit - query.wait_s]
-    if len(near) < len(nearest):
-        spots, costs = spots.take(np.array(near, np.int64)), costs[near]
+    nearest.update(zip(rows, costs.min(axis=1).tolist(), strict=True))
+    near = [at for at, row in enumerate(rows) if nearest[row] < query.limit - query.wait_s]
+    if len(near) < len(rows):
+        rows, spots, costs = [rows[at] for at in near], spots.take(np.array(near, np.int64)), costs[near]
     if fleet:
-        plans = [asked.dispatch(fleet, start, cabs[at]) for at, start in zip(near, costs, strict=True)]
+        plans = [asked.dispatch(fleet, start, cabs.cab(row)) for row, start in zip(rows, costs, strict=True)]
     else:
-        plans = asked.solve(spots, costs) if near else []
-    driven = [
-        (at, (each, legs, cabs[at].place))
-        for at, plan in zip(near, plans, strict=True)
+        plans = asked.solve(spots, costs) if rows else []
+    return [
+        Planned(row, each, legs)
+        for row, plan, edges, fractions in zip(
+            rows, plans, spots.edge.tolist(), spots.fraction.tolist(), strict=True
+        )
         for each in plan
-        if (legs := itinerary(asked, edges[at], fractions[at], each.solution.stops))
+        if (legs := itinerary(asked, edges, fractions, each.solution.stops))
     ]
-    routes: list[list[Route]] = [[] for _ in nearest]
-    for (at, _), route in zip(driven, describe_routes(asked, [plan for _, plan in driven]), strict=True):
-        routes[at].append(route)
-    return list(zip(nearest, map(tuple, routes), strict=True))
 
 
 def legs_of(city: City, advice: Recommendation, route: Route) -> list[Leg]:
@@ -119,7 +118,14 @@ def legs_of(city: City, advice: Recommendation, route: Route) -> list[Leg]:
         raise MsrError(
             "That route cannot be driven from that start. Give one of the recommendation's own routes."
         )
-    return [Leg(tuple(path.line(city.network)), tuple(path.streets(city.network))) for path in paths if path]
+    return [_leg(city, tuple(path.edges), path.start, path.end) for path in paths if path]
+
+
+# The routes of one answer share most of their legs.
+@kept(4096)
+def _leg(city: City, edges: tuple[int, ...], start: float, end: float) -> Leg:
+    path = Path(list(edges), start, end)
+    return Leg(tuple(path.line(city.network)), tuple(path.streets(city.network)))
 
 
 def problem_at(city: City, cab: Cabs, options: Options) -> Problem:

@@ -4,6 +4,7 @@ Each choice is given the expected time until a fare. A try that can fail is take
 is the drive there, plus the expected length of one try over its probability of success.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from msr_app.model.city import City, edge_hazard, edge_seconds, kept
 from msr_app.recommendation.avoiding import Avoidance
 from msr_app.recommendation.problems import HourlyQuery, stored_trees, trees_of
-from msr_app.recommendation.query import make_query
+from msr_app.recommendation.query import default_query
 from msr_app.recommendation.results import Choice
 from msr_app.recommendation.routes import itinerary, walks_of
 from msr_app.units import format_seconds
@@ -25,11 +26,12 @@ POOR = 0.5
 POOR_AT_STOPS = 0.25
 """The same where only its stops can be counted, at which about half of a route's fares begin."""
 # The waits at which a queue's probability is looked up. Hardly any cab stands for longer.
-_WAITS_S = np.linspace(0, 7200, 49)
+_WAITS_S = np.linspace(0, 7200, 13)
 # A place is a queue if this share of the cabs that wait there get a fare in that time.
 _QUEUE_SUCCESS = 0.8
-# The points that are soonest by a rough pace have their paths measured.
-_ROUGH_MPS, _MEASURED = 10.0, 3
+# The points that are soonest by these rough paces have their times worked out. The second is for the expected
+# metres of a route, of which the hails between its stops save about half.
+_ROUGH_MPS, _ROUGH_S_PER_M, _MEASURED = 10.0, 0.15, 4
 
 
 def choices_from(
@@ -39,13 +41,15 @@ def choices_from(
     trees = trees_of(city, week_hour, "distance", avoid) if avoid.edges else stored_trees(city, week_hour)
     rough_s = trees.costs_from(Spots(np.array([edges]), np.array([fractions])))[0] / _ROUGH_MPS
     seconds, discs, choices = edge_seconds(city, week_hour), city.point_set.discs, []
-    for kind, there_s in (("queue", _queue_s(city, week_hour)), ("drive", _search_s(city, week_hour))):
+    queue_s, cruising = _queue_s(city, week_hour), _best_routes(city, week_hour)[1]
+    for kind, about_s in (("queue", queue_s), ("drive", cruising * _ROUGH_S_PER_M)):
         found = []
-        for point in np.argsort(rough_s + there_s)[:_MEASURED].tolist():
-            if np.isfinite(there_s[point]) and (path := trees.path_from(edges, fractions, point)):
+        for point in np.argsort(rough_s + about_s)[:_MEASURED].tolist():
+            there_s = queue_s.item(point) if kind == "queue" else _search_s(city, week_hour, point)
+            if there_s < math.inf and (path := trees.path_from(edges, fractions, point)):
                 place = city.names[point], discs.lat.item(point), discs.lon.item(point)
                 drive_m, drive_s = path.total(city.network.length_m), path.total(seconds)
-                found.append(Choice(kind, point, *place, drive_m, drive_s, drive_s + there_s.item(point)))
+                found.append(Choice(kind, point, *place, drive_m, drive_s, drive_s + there_s))
         choices += sorted(found, key=lambda choice: choice.expected_s)[:1]
     choices.sort(key=lambda choice: choice.expected_s)
     # A queue that is both farther and slower than cruising is no choice.
@@ -80,37 +84,35 @@ def _queue_s(city: City, week_hour: int) -> Floats:
 
 
 @kept(WEEK_HOURS)
-def _search_s(city: City, week_hour: int) -> Floats:
-    """By point: the expected time until a fare, on the best route that starts there."""
-    asked, goals, stored = (
-        HourlyQuery(city, make_query(city, {}), week_hour),
-        city.shortest.goals,
-        city.candidates[week_hour],
+def _best_routes(city: City, week_hour: int) -> tuple[dict[int, int], Floats]:
+    """By point: the row of the best stored candidate that starts there, and its cost."""
+    stored, costs = city.candidates[week_hour], np.full(len(city.names), np.inf)
+    base = stored.base_costs(stored.max_limit)
+    rows = least_of_each(stored.stops[:, 0], base)
+    costs[stored.stops[rows, 0]] = base[rows]
+    return dict(zip(stored.stops[rows, 0].tolist(), rows.tolist(), strict=True)), costs
+
+
+@kept(10_000)
+def _search_s(city: City, week_hour: int, point: int) -> float:
+    """The expected time until a fare, on the best route that starts at a point."""
+    goals, row = city.shortest.goals, _best_routes(city, week_hour)[0].get(point)
+    points = (
+        ()
+        if row is None
+        else tuple(each for each in city.candidates[week_hour].stops[row].tolist() if each >= 0)
     )
-    best = stored.stops[least_of_each(stored.stops[:, 0], stored.base_costs(stored.max_limit))]
-    routes = (tuple(stop for stop in route if stop >= 0) for route in best.tolist())
-    planned = (
-        itinerary(asked, [goals.edge.item(each[0])], [goals.fraction.item(each[0])], each) for each in routes
-    )
-    driven = [each for each in planned if each and len(each.stops) > 1]
-    search_s = np.full(len(city.names), np.inf)
-    if not driven:
-        return search_s
-    duration_s = np.array([sum(stop.leg_s for stop in each.stops) for each in driven])
+    asked = HourlyQuery(city, default_query(city), week_hour)
+    if len(points) < 2 or not (
+        driven := itinerary(asked, [goals.edge.item(point)], [goals.fraction.item(point)], points)
+    ):
+        return math.inf
+    legs_s = [stop.leg_s for stop in driven.stops[1:]]
     if (hazard := edge_hazard(city, week_hour)) is None:
-        empty = [np.cumprod([1 - stop.probability for stop in each.stops]) for each in driven]
-        tried_s = np.array(
-            [
-                still[:-1] @ [stop.leg_s for stop in each.stops[1:]]
-                for still, each in zip(empty, driven, strict=True)
-            ]
-        )
-        found = 1 - np.array([still[-1] for still in empty])
+        empty = np.cumprod([1 - stop.probability for stop in driven.stops])
+        tried_s, found = float(empty[:-1] @ legs_s), float(1 - empty[-1])
     else:
-        scores = score_walks(walks_of(driven), hazard, edge_seconds(city, week_hour), duration_s.max())
-        found = scores.probability
-        tried_s = scores.cost - (1 - found) * (duration_s.max() - duration_s)
+        scores = score_walks(walks_of([driven]), hazard, edge_seconds(city, week_hour), sum(legs_s))
+        tried_s, found = scores.cost.item(), scores.probability.item()
     # A cab that found nobody must first get back to the start, which takes about as long again.
-    expected_s = (tried_s + (1 - found) * duration_s) / np.maximum(found, 1e-9)
-    search_s[[each.stops[0].id for each in driven]] = np.where(found > 0, expected_s, np.inf)
-    return search_s
+    return (tried_s + (1 - found) * sum(legs_s)) / found if found > 0 else math.inf

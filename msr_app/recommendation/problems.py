@@ -42,7 +42,11 @@ def _regrown(city: City, timed_hour: int | None, closed: frozenset[int]) -> Shor
 @kept(WEEK_HOURS)
 def stored_trees(city: City, week_hour: int) -> ShortestPathTrees:
     """The model's own trees, whose paths go round what is closed in that hour."""
-    closed = closed_arcs(city, week_hour)
+    return _closing(city, closed_arcs(city, week_hour))
+
+
+@kept(WEEK_HOURS)
+def _closing(city: City, closed: frozenset[int]) -> ShortestPathTrees:
     return city.shortest.closing(closed) if closed else city.shortest
 
 

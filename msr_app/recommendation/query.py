@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypedDict
 
-from msr_app.model.city import City
+from msr_app.model.city import City, kept
 from msr_app.recommendation.avoiding import Area, Avoidance, parse_avoid
 from msr_app.recommendation.destination import find_destination
 from msr_app.results import Cost, Strategy
@@ -126,6 +126,12 @@ def make_query(city: City, options: Options, *, in_fleet: bool = False) -> Query
         ties=options.get("ties", False),
         clock=None if budget is None else Clock(parse_seconds(budget, "budget")),
     )
+
+
+@kept(1)
+def default_query(city: City) -> Query:
+    """The query with no options."""
+    return make_query(city, {})
 
 
 def parse_limit(limit: Amount, cost: Cost) -> float:

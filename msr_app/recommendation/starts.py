@@ -11,7 +11,7 @@ import numpy as np
 from msr_app.model.city import City, kept
 from msr_app.recommendation.avoiding import NOTHING, Avoidance
 from msr_app.recommendation.fleet import Cab
-from msr_app.units import format_metres
+from msr_app.units import Location, format_metres
 from msr_core.arrays import Floats
 from msr_core.slots import WEEK_HOURS, week_hour_of
 from msr_core.threads import batches
@@ -42,9 +42,13 @@ class Cabs:
     cab_ids: Sequence[str | None]
     headings: Sequence[float | None]
 
+    def place(self, row: int) -> Location:
+        """One row's (lat, lon)."""
+        return self.places.item(row, 0), self.places.item(row, 1)
+
     def cab(self, row: int) -> Cab:
         """One row, as a fleet knows it."""
-        return Cab(self.cab_ids[row], (self.places.item(row, 0), self.places.item(row, 1)), self.moments[row])
+        return Cab(self.cab_ids[row], self.place(row), self.moments[row])
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from msr_app.recommendation.fleet import Claim
 from msr_app.recommendation.points import Point
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.service import schema
-from msr_app.service.concurrency import WorkerPool
+from msr_app.service.concurrency import Coalescer, WorkerPool
 from msr_app.service.errors import from_body, from_query, misdirected, on_error
 from msr_app.service.handlers import Handlers, check_start
 from msr_app.service.requests import ClaimsRequest, CruiseRequest, MapRequest, PointsRequest, RouteRequest
@@ -35,6 +35,7 @@ def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
     quick_work = WorkerPool("requests", min(settings.threads, 2), settings.max_waiting)
     # Nominatim answers one request a second, and no search should wait for that.
     addresses = WorkerPool("addresses", settings.threads, settings.max_waiting)
+    defaults = Coalescer(handlers.at_once)
     healthy = orjson.dumps(
         {"status": "ok", "points": len(model.point_set), "estimated": model.info.estimated}
     )
@@ -56,7 +57,7 @@ def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
         return None if address is None else await addresses.run(partial(find_address, model, address))
 
     async def answer(asked: RouteRequest | CruiseRequest) -> Response:
-        if quick := handlers.at_once(asked):
+        if (row := handlers.default_row(asked)) and (quick := await defaults.run(row)):
             return _reply(quick)
         check_start(asked)
         pool = quick_work if isinstance(asked, CruiseRequest) and asked.is_quick else searches

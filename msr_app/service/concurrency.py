@@ -7,10 +7,11 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from fastapi import HTTPException
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
@@ -31,6 +32,31 @@ class WorkerPool:
             return await asyncio.wrap_future(self._pool.submit(task))
         finally:
             self._room += 1
+
+
+class Coalescer(Generic[Item, Result]):
+    """Does the quick tasks that arrive together as one batch, which costs little more than one of them."""
+
+    def __init__(self, work: Callable[[list[Item]], list[Result]]) -> None:
+        self._work = work
+        self._waiting: list[tuple[Item, asyncio.Future[Result]]] = []
+
+    async def run(self, item: Item) -> Result:
+        """Wait for the requests that the event loop already has in hand, and for no others."""
+        loop = asyncio.get_running_loop()
+        if not self._waiting:
+            loop.call_soon(self._flush)
+        self._waiting.append((item, future := loop.create_future()))
+        return await future
+
+    def _flush(self) -> None:
+        waiting, self._waiting = [each for each in self._waiting if not each[1].cancelled()], []
+        try:
+            for (_, future), result in zip(waiting, self._work([item for item, _ in waiting]), strict=True):
+                future.set_result(result)
+        except Exception as error:
+            for _, future in waiting:
+                future.set_exception(error)
 
 
 class FairLock:

@@ -31,14 +31,17 @@ from msr_app.service.requests import (
     UnreadableRow,
 )
 from msr_app.service.settings import ServiceSettings
-from msr_app.units import parse_location
+from msr_app.units import Location, parse_location
 from msr_core.errors import MsrError
 from msr_core.slots import WEEK_HOURS, slot_of, week_hour_of
 from routing.engine.search.searcher import load_kernels
 
+DefaultRow = tuple[Location, datetime, float | None]
+"""A cab's place, time and heading."""
+
 
 class Handlers:
-    """All but `at_once` may take long, and belong in a thread."""
+    """Those that search or export may take long, and belong in a thread."""
 
     def __init__(self, model: Model, settings: ServiceSettings) -> None:
         self._model, self._settings = model, settings
@@ -55,11 +58,24 @@ class Handlers:
         if model.block_rates is not None:
             model.cruise(at, cabs=2)
 
-    def at_once(self, asked: RouteRequest | CruiseRequest) -> bytes | None:
-        """The answer to the default query, or `None` where the request needs more."""
+    def default_row(self, asked: RouteRequest | CruiseRequest) -> DefaultRow | None:
+        """The cab of a default query, or `None` where the request needs more."""
         if asked.at is None or not (isinstance(asked, RouteRequest) and asked.is_default(self._settings)):
             return None
-        return orjson.dumps(self._model.recommend(asked.at, asked.time, heading=asked.heading))
+        return parse_location(asked.at), self._model.local_time(asked.time), asked.heading
+
+    def at_once(self, rows: list[DefaultRow]) -> list[bytes | None]:
+        """The answers to some default queries. One with no route gets `None`, since it may be a mistake."""
+        places, moments, headings = (
+            [row[0] for row in rows],
+            [row[1] for row in rows],
+            [row[2] for row in rows],
+        )
+        try:
+            advice = self._model.recommend_many(places, moments, headings=headings)
+        except MsrError:
+            return [None] * len(rows)
+        return [orjson.dumps(each) if each.routes else None for each in advice]
 
     def advise(self, asked: RouteRequest | CruiseRequest, place: Place | None) -> bytes:
         """What `msr recommend` or `msr cruise` would write. `place` is what the request's address means."""

@@ -14,6 +14,8 @@ from routing.roads.blocks import Blocks
 
 # Keeps the hazard of a certain block finite.
 _MOST_PROBABLE = 1 - 1e-9
+# Makes 1 of 0 / 0.
+_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,24 +60,30 @@ def edge_hazards(blocks: Blocks, probability: Floats) -> Floats:
 
 def score_walks(walks: Walks, hazard: Floats, cost: Floats, limit: float) -> Scores:
     """Score walks by the `hazard` and the `cost` of each edge. The `limit` is finite, in the unit of the cost."""
-    owner = np.repeat(np.arange(len(walks)), np.diff(walks.first))
-    first = walks.first[owner]
-    whole = walks.share * cost[walks.edge]
-    driven = np.clip(limit - sums_before(whole, first), 0, whole)
-    new = np.minimum(driven, _new_shares(walks, owner * len(cost) + walks.edge) * cost[walks.edge])
-    earned = hazard[walks.edge] * new / cost[walks.edge]
+    return score_parts(walks, hazard[walks.edge], cost[walks.edge], limit)
+
+
+def score_parts(walks: Walks, hazard: Floats, cost: Floats, limit: float) -> Scores:
+    """`score_walks`, given those of each part's whole edge. So the walks may lie in different hours."""
+    # One cab's query spends its time on calls to numpy, so this makes few.
+    count = len(walks)
+    owner = np.arange(count).repeat(walks.first[1:] - walks.first[:-1])
+    first, whole = walks.first[owner], walks.share * cost
+    driven = np.minimum(np.maximum(limit - sums_before(whole, first), 0), whole)
+    new = np.minimum(driven, _uncovered(walks.share, owner << 32 | walks.edge) * cost)
+    earned = hazard * new / cost
     empty, found = np.exp(-sums_before(earned, first)), -np.expm1(-earned)
     # The mean part of the new stretch that a cab which enters it empty drives empty.
-    empty_part = np.divide(found, earned, out=np.ones(len(found)), where=earned > 0)
-    spent = empty * (empty_part * new + (1 - found) * (driven - new))
-    expected, total, reach = (np.bincount(owner, values, len(walks)) for values in (spent, earned, driven))
-    return Scores(expected + np.exp(-total) * (limit - reach), -np.expm1(-total), 1 - empty * (1 - found))
+    empty_part = (found + _TINY) / (earned + _TINY)
+    left = empty - empty * found
+    spent = empty * empty_part * new + left * (driven - new)
+    missed, reach = np.exp(-np.bincount(owner, earned, count)), np.bincount(owner, driven, count)
+    return Scores(np.bincount(owner, spent, count) + missed * (limit - reach), 1 - missed, 1 - left)
 
 
-def _new_shares(walks: Walks, key: Ints) -> Floats:
+def _uncovered(share: Floats, key: Ints) -> Floats:
     """By part: the share of its edge that earlier parts with the same key have not covered."""
-    order = np.argsort(key, kind="stable")
-    share, ordered = walks.share[order], key[order]
-    new = np.empty(len(key))
-    new[order] = np.clip(1 - sums_before(share, np.searchsorted(ordered, ordered)), 0, share)
-    return new
+    order = key.argsort(kind="stable")
+    ordered, left = key[order], np.empty(len(key))
+    left[order] = np.maximum(1 - sums_before(share[order], ordered.searchsorted(ordered)), 0)
+    return left

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,6 +21,8 @@ UNREACHABLE = 1e30
 """The cost of a point that closures cut off. Infinity would make NaN of a probability of 0."""
 # Rows of costs worked out at once: few enough for the temporaries to stay in the processor's cache.
 _BATCH = 256
+# Cabs start from much the same streets. This many paths take about 10 MB.
+_KEPT_PATHS = 30_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +65,7 @@ class ShortestPathTrees:
     def path_from(self, edges: Sequence[int], fractions: Sequence[float], goal: int) -> Path | None:
         """The best path to a goal from any of some spots, or `None` where it is cut off."""
         bounded = sorted(
-            (self._bound(*spot, goal), *spot) for spot in set(zip(edges, fractions, strict=True))
+            [(self._bound(*spot, goal), *spot) for spot in set(zip(edges, fractions, strict=True))]
         )
         best, least = None, UNREACHABLE / 2
         for bound, edge, fraction in bounded:
@@ -82,6 +85,11 @@ class ShortestPathTrees:
         return np.isin(np.arange(len(self.weights)), self.goals.edge)
 
     @cached_property
+    def _traced(self) -> dict[tuple[int, int], "array[int]"]:
+        """The edges from some vertices to some goals."""
+        return {}
+
+    @cached_property
     def _cut_off(self) -> dict[int, Bools]:
         """For a goal that a detour failed to reach, the vertices that it searched: none need be searched again."""
         return {}
@@ -94,12 +102,16 @@ class ShortestPathTrees:
     def _path(self, edge: int, fraction: float, goal: int) -> Path | None:
         graph, end = self.graph, self.goals.fraction.item(goal)
         start, last = graph.vertex.item(edge), graph.vertex.item(self.goals.edge.item(goal))
-        arcs: list[int] | None = []
-        if start != last or fraction > end:
+        if start == last and fraction <= end:
+            return Path([edge], fraction, end)
+        if (edges := self._traced.get((start, goal))) is None:
             arcs = self._follow(start, last, goal)
             if not self.closed.isdisjoint(arcs):
                 arcs = self._detour(start, last, goal)
-        return None if arcs is None else Path([edge, *map(graph.edge.data.__getitem__, arcs)], fraction, end)
+            if len(self._traced) >= _KEPT_PATHS:
+                self._traced.clear()
+            edges = self._traced[start, goal] = array("i", map(graph.edge.data.__getitem__, arcs))
+        return Path([edge, *edges], fraction, end) if edges else None
 
     def _follow(self, vertex: int, last: int, goal: int) -> list[int]:
         first, head, next_hop, arcs = self.graph.first.data, self.graph.head.data, self.next_hop.data, []
@@ -109,10 +121,13 @@ class ShortestPathTrees:
                 return arcs
         raise RoadsError("The stored paths go round in a circle. Build the model again.")
 
-    def _detour(self, start: int, last: int, goal: int) -> list[int] | None:
-        """A* round the closed arcs. The trees' own costs steer it, so it looks at little but the detour."""
+    def _detour(self, start: int, last: int, goal: int) -> list[int]:
+        """A* round the closed arcs. The trees' own costs steer it, so it looks at little but the detour.
+
+        There are no arcs where the goal is cut off.
+        """
         if goal in self._cut_off and self._cut_off[goal][start]:
-            return None
+            return []
         graph, weights, costs = self.graph, self.weights.data, self.costs.data
         first, head, edge = graph.first.data, graph.head.data, graph.edge.data
         overshoot = (1 - self.goals.fraction.item(goal)) * weights[self.goals.edge.item(goal)]
@@ -135,7 +150,7 @@ class ShortestPathTrees:
         self._cut_off[goal] = np.isin(np.arange(graph.vertex_count), list(reached)) | self._cut_off.get(
             goal, False
         )
-        return None
+        return []
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """The stored form."""

@@ -1,11 +1,14 @@
 """What a dispatcher needs of the service."""
 
+import asyncio
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import httpx
 import pytest
 
+import msr_app
 from msr_app.api import Model
 from sample_data.paths import START, TIME
 
@@ -100,3 +103,21 @@ def test_points_and_cruises_do_not_wait_behind_searches(serve, town, monkeypatch
         statuses = client.get("/points").status_code, client.get("/cruise", params=ASKED).status_code
         assert (statuses, slow.done()) == ((200, 200), False)
         done.set()
+
+
+def test_default_queries_that_arrive_together_each_get_their_own_answer(town):
+    asked = [
+        (f"{START[0] + row / 2000},{START[1]}", f"2025-06-{16 + row % 7}T{row:02}:30") for row in range(20)
+    ]
+    asked[3] = "0,0", TIME
+
+    async def ask_all():
+        transport = httpx.ASGITransport(msr_app.create_app(town))
+        async with httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
+            return await asyncio.gather(
+                *(client.get("/recommend", params={"at": at, "time": time}) for at, time in asked)
+            )
+
+    answers = asyncio.run(ask_all())
+    assert (answers.pop(3).status_code, asked.pop(3)[0]) == (422, "0,0")
+    assert [each.json() for each in answers] == [town.recommend(*each).to_dict() for each in asked]
