@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from ingest.errors import IngestError
 from ingest.report import Report
 from ingest.schema import TABLES, Kind
+from msr_core.checking import checked
 from msr_core.errors import Option
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ def part_name(table: str, partition: int) -> str:
     return f"{table}/part-{partition:05d}.parquet"
 
 
+@checked
 @dataclass(frozen=True)
 class Dataset:
     """Cleaned taxi data on disk, as `ingest` returns it and `build` and `evaluate` take it.

@@ -9,6 +9,7 @@ from numbers import Real
 from zoneinfo import ZoneInfo
 
 from ingest.errors import IngestError, OptionTypeError, with_columns
+from msr_core.checking import checked
 from msr_core.errors import Option
 
 ROLES = (
@@ -40,6 +41,7 @@ _TYPES: dict[str, tuple[type | tuple[type, ...], str]] = {
 }
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """How to read taxi data, where that cannot be worked out from the input or is worked out wrongly.
@@ -143,6 +145,7 @@ class ReadOptions:
                 raise IngestError(Option(name, getattr(self, name)), f" {problem}.")
 
 
+@checked
 @dataclass(frozen=True, kw_only=True)
 class CleaningSettings:
     """The thresholds of cleaning. docs/reference/cleaning.md gives the reason for each.

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from pathlib import Path
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -22,6 +23,9 @@ from ingest.rows.pieces import Reader
 from ingest.settings import ReadOptions
 from msr_core.errors import Option
 from msr_core.progress import silent
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _COMPASS = (
     "n",
@@ -43,14 +47,14 @@ _COMPASS = (
 )
 
 
-def read_locations(path: Path, zone: tzinfo, options: ReadOptions, day: date) -> Batch:
+def read_locations(source: "Path | pd.DataFrame", zone: tzinfo, options: ReadOptions, day: date) -> Batch:
     """Read a position and, where they are there, a time, a cab and a heading from each row."""
     reader, findings, batch = Reader(options, None, silent, day), Findings(), Batch()
     timed: list[tuple[Fields, Times | None]] = []
-    for piece in reader.of_files([path]):
+    for piece in reader.of_files([source]) if isinstance(source, Path) else reader.of_frame(source):
         if piece.file:
             raise IngestError(
-                f"{path} holds several tables. Give one, or choose a workbook's with ", Option("sheet"), "."
+                f"{source} holds several tables. Give one, or choose a workbook's with ", Option("sheet"), "."
             )
         fields = Fields(piece)
         for line, text in fields.cells.malformed.items():

@@ -4,9 +4,8 @@ import datetime
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
 
 from ingest.dataset import Dataset, is_dataset, open_dataset
 from ingest.errors import with_columns, with_thresholds
@@ -15,6 +14,7 @@ from ingest.pipeline import run
 from ingest.settings import CleaningSettings, ReadOptions
 from msr_app.units import parse_date
 from msr_core.atomic import scratch_folder
+from msr_core.checking import checked, settings_from
 from msr_core.errors import MsrError, Option, WrongTypeError
 from msr_core.progress import Progress, silent
 from msr_core.threads import Workers
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 Inputs: TypeAlias = "str | Path | Sequence[str | Path] | pd.DataFrame"
 Reading: TypeAlias = ReadOptions | Mapping[str, Any] | None
 Cleaning: TypeAlias = CleaningSettings | Mapping[str, float] | None
-_Settings = TypeVar("_Settings", ReadOptions, CleaningSettings)
 
 
 class ReadingKeywords(TypedDict, total=False):
@@ -57,23 +56,16 @@ def input_settings(
     reading: Reading, cleaning: Cleaning, keywords: ReadingKeywords
 ) -> tuple[ReadOptions, CleaningSettings]:
     """The settings that a call's `reading`, `cleaning` and further keywords make. The keywords win."""
-    return _settings(ReadOptions, "reading", reading, keywords), _settings(
-        CleaningSettings, "cleaning", cleaning, {}
+    given = reading if isinstance(reading, Mapping) else vars(settings_from(ReadOptions, reading, "reading"))
+    values: dict[str, Any] = {**given, **keywords}
+    if isinstance(values.get("date"), str):
+        values["date"] = parse_date(values["date"], "date")
+    return settings_from(ReadOptions, values, "reading"), settings_from(
+        CleaningSettings, cleaning, "cleaning"
     )
 
 
-def _settings(kind: type[_Settings], name: str, given: object, keywords: Mapping[str, Any]) -> _Settings:
-    if not isinstance(given, kind | Mapping | None):
-        raise WrongTypeError(Option(name), f" takes {kind.__name__} or a dict, not {type(given).__name__}.")
-    values = {**(given if isinstance(given, Mapping) else vars(given or kind())), **keywords}
-    known = [each.name for each in fields(kind)]
-    if unknown := [key for key in values if key not in known]:
-        raise WrongTypeError(f"There is no option {unknown[0]!r}. Those of {name} are {', '.join(known)}.")
-    if isinstance(values.get("date"), str):
-        values["date"] = parse_date(values["date"], "date")
-    return kind(**values)
-
-
+@checked
 def ingest(
     inputs: Inputs,
     output: str | Path,
