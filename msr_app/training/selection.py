@@ -165,7 +165,7 @@ def keys_of_rows(cabs: pd.Series) -> Ints:
     return cab_keys(map(str, labels.categories))[labels.codes.to_numpy()]
 
 
-def content_key(*columns: Floats) -> NDArray[np.uint64]:
+def content_key(*columns: Floats | Ints) -> NDArray[np.uint64]:
     """Numbers to sample rows by. They look random, but depend on content alone, not on file or partition."""
     key = np.zeros(len(columns[0]), np.uint64)
     for column in columns:

@@ -63,8 +63,13 @@ class Scorer:
         }
         return tuple(
             RuleScore(
-                rule,
-                *(float(each.mean()) for each in (*self._scored[rule][0], *self._promised[rule])),  # type: ignore[arg-type]
+                rule=rule,
+                expected_m=float(metres[rule][0]),
+                expected_s=float(self._scored[rule][0].seconds.mean()),
+                pickup_probability=float(self._scored[rule][0].probability.mean()),
+                promised_m=float(self._promised[rule].metres.mean()),
+                promised_s=float(self._promised[rule].seconds.mean()),
+                promised_probability=float(self._promised[rule].probability.mean()),
                 length_m=float(driven.metres[:, -1].mean()),
                 interval_m=interval(metres[rule]),
                 saving=float(saving(metres[OPTIMAL], metres[rule])[0]),

@@ -44,7 +44,8 @@ def sample_searches(
 ) -> Searches:
     """Draw from a partition's selected drop-offs, and follow them along its matched driving."""
     cab_key, time_s = keys_of_rows(dropoffs["cab"]), epoch_seconds(dropoffs["time"])
-    key, drawn = (each[:most] for each in np.unique(content_key(time_s, cab_key), return_index=True))
+    key, drawn = np.unique(content_key(time_s, cab_key), return_index=True)
+    key, drawn = key[:most], drawn[:most]
     hour = dropoffs["clock_hour"].to_numpy()[drawn]
     table = dropoffs[["vacant_m", "vacant_s", "found_fare"]].iloc[drawn].set_axis(key)
     table = table.assign(
@@ -73,7 +74,7 @@ def sample_searches(
     }
     before_m = sums_before(row_m, np.searchsorted(search, search))
     early = (before_m < OPENING_M) & (
-        sums_before(1.0 * breaks, np.searchsorted(search, search)) + breaks == 0
+        sums_before(breaks.astype(np.float64), np.searchsorted(search, search)) + breaks == 0
     )
     openings = {"edge": driving.edge[row], "metres": np.minimum(row_m, OPENING_M - before_m)}
     return Searches(
