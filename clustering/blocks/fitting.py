@@ -94,7 +94,7 @@ def _hourly_ratios(
     hours = Shrinkage(_by_profile(counts.hails, profile, blocks.may_stop), expected)
     for group in (*areas, None):
         hours.refine(group, likeness)
-    return hours.ratio[-1].copy()
+    return np.array(hours.ratio[-1])
 
 
 def _numbered(first: Ints, second: Ints) -> Ints:

@@ -59,7 +59,7 @@ class Habits:
     def next_edges(self, edge: Ints, hour: int, draws: Floats) -> Ints:
         """Where cabs at the ends of these edges turn at an hour of the day or week, given even draws below 1."""
         state = hour % HOURS // PART_HOURS * self.edges + edge
-        return self.onward[np.searchsorted(self.bound, state + draws.clip(1e-6, 1 - 1e-6))]
+        return np.asarray(self.onward[np.searchsorted(self.bound, state + draws.clip(1e-6, 1 - 1e-6))])
 
     def walks(self, edge: Ints, fraction: Floats, hour: int, costs: Floats) -> Walks:
         """A walk from each start, until every column of `costs` [edge, cost] sums to 1. It is seeded by the hour."""
