@@ -20,7 +20,7 @@ from msr_core.slots import week_hour_of
 from routing.cruising.planner import CruisePlanner
 from routing.cruising.scoring import edge_hazards
 
-STARTS = 120
+STARTS = 80
 WIDER = 100
 LIMITS = {"distance": 10_000.0, "time": 1800.0}
 

@@ -37,7 +37,7 @@ def rate_layer(city: City, rates: BlockRates) -> dict[str, Any]:
     twin = city.network.twin[blocks.first_edge[seen]]
     street = np.where(twin < 0, seen, np.minimum(seen, blocks.of_edge[twin]))
     classes = np.zeros((len(blocks), WEEK_HOURS), np.uint8)
-    ranks = np.sum([percent >= bound for bound in bounds], axis=0, dtype=np.uint8).T
+    ranks = np.array([percent >= bound for bound in bounds], np.uint8).sum(axis=0, dtype=np.uint8).T
     for direction in (street == seen, street != seen):
         classes[street[direction]] = np.maximum(classes[street[direction]], ranks[direction])
     drawn = np.flatnonzero(classes.any(axis=1))
