@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ingest.settings import ReadOptions
 from msr_app.cli import outputs
 from msr_app.cli.console import note, warn
 from msr_app.output.phrases import ROADS_CREDIT
@@ -77,6 +78,7 @@ class Advising:
     at: str | None
     address: str | None
     batch: Path | None
+    reading: ReadOptions
     time: str | None
     heading: str | None
     output_format: RouteFormat | None
@@ -98,6 +100,10 @@ class Advising:
             raise MsrError(
                 "Say where the cab is with exactly one of --at LAT,LON, --address TEXT and --batch FILE.csv."
             )
+        if self.batch is None and self.reading != ReadOptions():
+            raise MsrError(
+                "Flags such as --columns, --date and --input-tz say how to read --batch. For one cab, give --time."
+            )
         chosen = outputs.choose_format(RouteFormat, self.output_format, self.output)
         outputs.check_outputs(
             self.output, self.map_file, [self.model, self.batch, *(options.get("avoid") or ())]
@@ -112,7 +118,7 @@ class Advising:
         else:
             from msr_app.cli.batch import read_batch
 
-            rows = read_batch(self.batch, moment.tzinfo)  # type: ignore[arg-type]
+            rows = read_batch(self.batch, moment.tzinfo, self.reading, moment.date())  # type: ignore[arg-type]
             times = [each or moment for each in rows.times]
             headings = [heading if each is None else each for each in rows.headings]
             advice = advise(city, rows.locations, times, headings=headings, cab_ids=rows.cab_ids, **options)

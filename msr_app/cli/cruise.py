@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ingest.settings import ReadOptions
 from msr_app.cli import outputs
 from msr_app.cli.advising import (
     AddressOption,
@@ -17,8 +18,10 @@ from msr_app.cli.advising import (
     RouteFormatOption,
 )
 from msr_app.cli.options import ModelArgument, TimeOption
+from msr_app.cli.reading import with_batch_options
 
 
+@with_batch_options
 def cruise(
     model: ModelArgument,
     at: AtOption = None,
@@ -53,6 +56,8 @@ def cruise(
     output_format: RouteFormatOption = None,
     output: outputs.OutputOption = None,
     map_file: outputs.MapOption = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Tell an empty cab where to drive, turn by turn, to find a fare soon.
 
@@ -71,6 +76,7 @@ def cruise(
         at=at,
         address=address,
         batch=batch,
+        reading=reading,
         time=time,
         heading=heading,
         output_format=output_format,

@@ -4,6 +4,7 @@ from typing import Annotated, get_args
 
 import typer
 
+from ingest.settings import ReadOptions
 from msr_app.cli import outputs
 from msr_app.cli.advising import (
     AddressOption,
@@ -17,9 +18,11 @@ from msr_app.cli.advising import (
     RouteFormatOption,
 )
 from msr_app.cli.options import ModelArgument, TimeOption
+from msr_app.cli.reading import with_batch_options
 from msr_app.results import Cost, Strategy
 
 
+@with_batch_options
 def recommend(
     model: ModelArgument,
     at: AtOption = None,
@@ -72,6 +75,8 @@ def recommend(
     output_format: RouteFormatOption = None,
     output: outputs.OutputOption = None,
     map_file: outputs.MapOption = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Find the route with the least expected empty driving.
 
@@ -91,6 +96,7 @@ def recommend(
         at=at,
         address=address,
         batch=batch,
+        reading=reading,
         time=time,
         heading=heading,
         output_format=output_format,

@@ -157,7 +157,8 @@ def input_lines(info: ModelInfo) -> list[str]:
     lines = [*report["reading"], f"Rows: {report['rows']:,} read, {report['kept']:,} kept"]
     lines += [f"Dropped: {dropped}"] if dropped else []
     lines += [
-        f"Cabs set aside, {why.replace('_', ' ')}: {len(cabs)}" for why, cabs in report["set_aside"].items()
+        f"Cabs that lost rows, {why.replace('_', ' ')}: {len(cabs)}"
+        for why, cabs in report["set_aside"].items()
     ]
     lines += [f"Bad row: {row}" for row in report["bad_rows"]]
     lines += [f"Files skipped: {len(report['skipped'])}"] if report["skipped"] else []

@@ -106,3 +106,23 @@ def test_a_clean_batch_loads_no_heavy_library(town_file, tmp_path):
     )
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert loaded & {"numpy", "pyarrow", "pandas", "shapely"} == {"numpy"}
+
+
+@pytest.mark.parametrize("command", ["recommend", "cruise"])
+def test_the_reading_flags_reach_a_batch_and_nothing_else(msr, town_file, tmp_path, command):
+    (tmp_path / "cabs.csv").write_bytes(f"cab,n,e,time\nТакси 7,{AT},06/07/2025 17:30\n".encode("cp1251"))
+    flags = (
+        "--columns",
+        "lat=n,lon=e",
+        "--time-format",
+        "day-first",
+        "--input-tz",
+        "UTC",
+        "--encoding",
+        "cp1251",
+    )
+    [row] = json.loads(
+        msr(command, town_file, "--batch", tmp_path / "cabs.csv", "--format", "json", *flags).out
+    )
+    assert (row["cab_id"], row["time"]) == ("Такси 7", "2025-07-06T18:30:00+01:00")
+    assert "how to read --batch" in msr(command, town_file, "--at", AT, *flags).err
