@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from msr_core.checking import checked_settings
+from msr_core.errors import MsrError
 
 
 @checked_settings
@@ -29,3 +30,7 @@ class BlockSettings:
     picked_m: float = 1000.0
     hedge_share: float = 0.5
     hedge_reach_m: float = 60.0
+
+    def __post_init__(self) -> None:
+        if not (self.district_m >= 1 and self.cells_per_side >= 1):
+            raise MsrError("`district_m` and `cells_per_side` of BlockSettings must be at least 1.")
