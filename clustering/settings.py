@@ -51,6 +51,8 @@ class PoolingSettings:
     """The pull of the city's week on that of the points around."""
     day_variance: float = 0.1
     """The variance of the log of an hour's rate from one date to another, as with weather and events."""
+    few_days: float = 2.0
+    """With this many days of data, `week_fares` counts double. The excess falls as the days grow."""
     max_chance: float = 0.95
     """No pass is a certainty, whatever a handful of passes say."""
     wait_prior_s: float = 1800.0

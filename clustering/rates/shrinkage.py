@@ -60,7 +60,7 @@ class Shrinkage:
         rate = np.full(found.shape, found.sum() / max(exposure.sum(), 1e-9))
         counts = self._discounted(found, rate * exposure)
         nearby, same = self.settings.next_hour_weight**HOURS_APART, HOURS_APART == 0
-        prior = _ratio(nearby @ counts[0], nearby @ counts[1], 1.0, self.settings.week_fares)
+        prior = _ratio(nearby @ counts[0], nearby @ counts[1], 1.0, self._week_fares)
         rate *= _ratio(same @ counts[0], same @ counts[1], prior, self.settings.city_hour_fares)
         # The city's counts are thick enough to borrow from the most alike hours alone.
         counts = self._discounted(found, rate * exposure)
@@ -69,11 +69,17 @@ class Shrinkage:
     def _hours(self, found: Floats, expected: Floats, likeness: Floats, own_fares: float) -> Estimate:
         """Each hour's ratio, shrunk toward that of the hours like it, and that toward 1."""
         others = likeness - np.eye(len(likeness))
-        alike_fares = others @ found + self.settings.week_fares
-        alike = alike_fares / (others @ expected + self.settings.week_fares)
+        alike_fares = others @ found + self._week_fares
+        alike = alike_fares / (others @ expected + self._week_fares)
         borrowed = own_fares / (expected * alike + own_fares)
         variance = 1 / (found + own_fares) + borrowed**2 / alike_fares
         return Estimate(_ratio(found, expected, alike, own_fares), 1 / variance)
+
+    @property
+    def _week_fares(self) -> float:
+        """A pattern that only a day or two have shown may be theirs alone, so the pull against it is stronger."""
+        days = ((HOURS_APART == 0) @ self.hours_seen).max()
+        return float(self.settings.week_fares * (1 + self.settings.few_days / max(days, 1)))
 
     def _discounted(self, found: Floats, expected: Floats) -> tuple[Floats, Floats]:
         """The fares of one date rise and fall together, so that many of them are worth little more than a few."""
