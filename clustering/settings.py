@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from msr_core.checking import checked_settings
 from msr_core.errors import MsrError
 
 
+@checked_settings
 @dataclass(frozen=True, kw_only=True)
 class PassSettings:
     """What counts as passing, queueing and parking."""
@@ -25,6 +27,7 @@ class PassSettings:
     """A site is the edge of a depot where an overlapping one has this many parkings for each of its fares."""
 
 
+@checked_settings
 @dataclass(frozen=True, kw_only=True)
 class PoolingSettings:
     """How thin counts borrow from others. Each strength is in fares: the evidence that a prior is worth."""
@@ -68,6 +71,7 @@ class PoolingSettings:
                 raise MsrError(f"The build setting {name} must be above 0, not {getattr(self, name)}.")
 
 
+@checked_settings
 @dataclass(frozen=True, kw_only=True)
 class PlacingSettings:
     """How the density clusterer places points."""
@@ -88,6 +92,7 @@ class PlacingSettings:
     """In that ranking, a site's chance is shrunk toward the city's as if by this many passes."""
 
 
+@checked_settings
 @dataclass(frozen=True, kw_only=True)
 class SupplySettings:
     """How vacant passes are estimated from trip records. benchmarks/estimator.py fits these."""
