@@ -1,4 +1,4 @@
-"""Time `msr build` and `msr recommend` on San Francisco, each against a peer in the same run."""
+"""Time `msr build`, `msr recommend` and `msr cruise` on San Francisco, each against a peer in the same run."""
 
 import sys
 import tarfile
@@ -51,17 +51,20 @@ def main() -> None:
         build = [MSR, "build", SanFrancisco.traces(), "--roads", SanFrancisco.roads(), "-o", model]
         run(*build)  # Compiles the kernels, where no earlier run has.
         read_s = median(float(run(sys.executable, "-c", PANDAS, folder / "files").stdout) for _ in range(3))
-        built = median_run(*build)
+        built = run(*build)
         rows = [row("`msr build`, from the archive", built, "pandas reading the unpacked files", read_s)]
         recommend = [MSR, "recommend", model, "--time", "2008-06-04T18:30"]
         cold = median_run(*recommend, "--at", "37.7793,-122.4193", repeats=7)
         osmnx = median_run(sys.executable, "-c", "import osmnx", repeats=7)
         rows.append(row("A cold `msr recommend`", cold, "`import osmnx`", osmnx.seconds))
-        for label, batch in zip(("one time", "their own times, in all 48 slots"), batches, strict=True):
-            done = median_run(*recommend, "--batch", batch, "--format", "json", repeats=7)
+        cruise = median_run(MSR, "cruise", *recommend[2:], "--at", "37.7793,-122.4193", repeats=7)
+        rows.append(row("A cold `msr cruise`", cruise, "`import osmnx`", osmnx.seconds))
+        for label, batch in zip(("one time", "their own times, all through the week"), batches, strict=True):
+            done = median_run(*recommend, "--batch", batch, "--format", "json")
             rows.append(
                 row(f"`--batch` of {BATCH:,} at {label}", done, "a cold `msr recommend`", cold.seconds)
             )
+        print(f"The model takes {model.stat().st_size / 1e6:.0f} MB.\n")
     print_table(["Work", "Time", "Peak memory", "Peer", "Ratio"], rows)
 
 
