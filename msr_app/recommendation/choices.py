@@ -27,8 +27,8 @@ POOR_AT_STOPS = 0.25
 """The same where only its stops can be counted, at which about half of a route's fares begin."""
 # The waits at which a queue's probability is looked up. Hardly any cab stands for longer.
 _WAITS_S = np.linspace(0, 7200, 13)
-# A place is a queue if this share of the cabs that wait there get a fare in that time.
-_QUEUE_SUCCESS = 0.8
+# A queue in which fewer cabs than this get a fare in that time is closed for the night.
+_QUEUE_SUCCESS = 0.3
 # The points that are soonest by these rough paces have their times worked out. The second is for the expected
 # metres of a route, of which the hails between its stops save about half.
 _ROUGH_MPS, _ROUGH_S_PER_M, _MEASURED = 10.0, 0.15, 4
