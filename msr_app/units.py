@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta, tzinfo
 from typing import get_args
 
+from msr_core.checking import wrong_type
 from msr_core.errors import MsrError, Option
 
 Location = tuple[float, float]
@@ -14,11 +15,19 @@ Location = tuple[float, float]
 Amount = str | float | timedelta
 """Text with a unit, a number of metres or seconds, or a duration."""
 
-Time = str | datetime | None
-"""ISO 8601 or a datetime: the city's local time unless it has an offset. `None` is now."""
+Time = str | date | None
+"""ISO 8601 or a datetime, local unless it has an offset; "18:30" today; the next "Fri 23:00"; `None` for now."""
 
 _METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "mi": 1609.344}
 _SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "min": 60.0, "h": 3600.0}
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_CLOCK = re.compile(
+    r"(?:(?P<day>[a-z]{3,9})[.,]?\s+)?(?P<hour>\d\d?)(?=:|\s*[ap]m)(?::(?P<minute>\d\d)(?::(?P<second>\d\d))?)?"
+    r"\s*(?:(?P<half>[ap])m)?",
+    re.IGNORECASE,
+)
+# In a URL, the plus of an offset arrives as a space.
+_LOST_PLUS = re.compile(r"(:\d\d(?:[.,]\d+)?) (?=\d\d(?::?\d\d)?$)")
 
 
 def parse_location(value: str | Location, option: str = "at") -> Location:
@@ -26,7 +35,7 @@ def parse_location(value: str | Location, option: str = "at") -> Location:
     try:
         parts = value.strip(" ()[]").replace("−", "-").split(",") if isinstance(value, str) else value
         lat, lon = (float(part) for part in parts)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         lat = lon = math.nan
     if not (math.isfinite(lat) and math.isfinite(lon)):
         raise MsrError(Option(option, value), " is not a location. Give LAT,LON, such as 37.7793,-122.4193.")
@@ -107,25 +116,43 @@ def parse_date(value: str | date, option: str) -> date:
         raise MsrError(Option(option, value), " is not a date. Write it as 2008-05-28.") from None
 
 
-def parse_time(value: str | datetime | None, zone: tzinfo) -> datetime:
+def parse_time(value: Time, zone: tzinfo) -> datetime:
     """A moment on the city's clock. A time with no offset is local already, and `None` is now."""
     if value is None:
         return datetime.now(zone).replace(microsecond=0)
+    if not isinstance(value, str | date) and type(value).__name__ != "datetime64":
+        raise wrong_type("time", value, "text such as 2008-06-04T18:30, or a datetime")
     try:
-        moment = value if isinstance(value, datetime) else datetime.fromisoformat(_iso_text(value))
-        if type(moment) is not datetime:  # pandas' Timestamp, which JSON writers refuse
-            moment = datetime.fromisoformat(moment.isoformat())
+        # pandas' Timestamp is a datetime that JSON writers refuse. It prints as ISO 8601, as numpy's times do.
+        moment = value if type(value) is datetime else _moment(str(value).strip(), zone)
         return moment.replace(tzinfo=zone) if moment.tzinfo is None else moment.astimezone(zone)
-    except (ValueError, OverflowError, AttributeError):
+    except (ValueError, OverflowError):
         raise MsrError(
-            f"The time {value!r} is not an ISO 8601 date and time. Write it as 2008-06-04T18:30."
+            f"The time {value!r} is not an ISO 8601 date and time, or a time of day. "
+            'Write it as 2008-06-04T18:30, 18:30 or "Fri 23:00".'
         ) from None
 
 
-def _iso_text(value: str) -> str:
-    """numpy's times print as ISO 8601. In a URL, the plus of an offset arrives as a space."""
-    text = str(value) if type(value).__name__ == "datetime64" else value.strip()
-    return re.sub(r"(?<=:\d\d) (?=\d\d:?\d\d$)", "+", text)
+def _moment(text: str, zone: tzinfo) -> datetime:
+    if clock := _CLOCK.fullmatch(text):
+        return _coming_moment(clock, datetime.now(zone))
+    return datetime.fromisoformat(_LOST_PLUS.sub(r"\1+", text) if " " in text else text)
+
+
+def _coming_moment(clock: re.Match[str], now: datetime) -> datetime:
+    """A time of day today, or on a weekday the next time that it comes round, this minute included."""
+    hour, half = int(clock["hour"]), (clock["half"] or "").lower()
+    if half and not 1 <= hour <= 12:
+        raise ValueError
+    hour = hour % 12 + (12 if half == "p" else 0) if half else hour
+    moment = now.replace(
+        hour=hour, minute=int(clock["minute"] or 0), second=int(clock["second"] or 0), microsecond=0, fold=0
+    )
+    if not clock["day"]:
+        return moment
+    (weekday,) = (at for at, name in enumerate(_WEEKDAYS) if name.startswith(clock["day"].lower()))
+    moment += timedelta(days=(weekday - now.weekday()) % 7)
+    return moment + timedelta(days=7) if moment < now.replace(second=0, microsecond=0) else moment
 
 
 def format_metres(metres: float) -> str:

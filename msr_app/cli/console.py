@@ -1,5 +1,6 @@
 """The terminal: results on stdout, progress and warnings on stderr."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -25,7 +26,17 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 
 def show(lines: Iterable[str]) -> None:
     """Print a result, one item a line."""
-    sys.stdout.write("".join(f"{printable(line)}\n" for line in lines))
+    # A street name that the terminal's encoding lacks must not cost the driver the route.
+    show_bytes("".join(printable(line) + os.linesep for line in lines).encode(sys.stdout.encoding, "replace"))
+
+
+def show_bytes(content: bytes) -> None:
+    """Print all of it, or raise OSError. Unbuffered, as in many containers, one write may take only a part."""
+    sys.stdout.flush()
+    rest = memoryview(content)
+    while rest:
+        rest = rest[sys.stdout.buffer.write(rest) :]
+    sys.stdout.buffer.flush()
 
 
 def table(rows: Sequence[Sequence[str]], aligns: str) -> list[str]:
@@ -52,9 +63,7 @@ def _width(text: str) -> int:
 def show_json(value: Any) -> None:
     """Print a result as JSON, which is UTF-8 whatever the terminal's encoding."""
     options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE | orjson.OPT_NON_STR_KEYS
-    sys.stdout.flush()
-    sys.stdout.buffer.write(orjson.dumps(value, option=options))
-    sys.stdout.buffer.flush()
+    show_bytes(orjson.dumps(value, option=options))
 
 
 def note(message: str) -> None:

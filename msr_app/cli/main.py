@@ -1,14 +1,17 @@
 """The entry point: gathers the commands, and turns a user's mistake into one message."""
 
+import errno
 import os
 import re
 import sys
+from contextlib import suppress
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from msr_app.cli.console import note, show
+from msr_app.cli.help_text import PlainCommand
 from msr_core.atomic import unwinding_on_signals
 from msr_core.errors import MsrError
 
@@ -26,6 +29,7 @@ COMMANDS = (
     "solve",
     "serve",
 )
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _NUMBER = re.compile(r"[-−]?\d+\.?\d*")
 _FIRST_HALF = re.compile(rf"(--\w+=)?{_NUMBER.pattern},")
 
@@ -65,7 +69,7 @@ def make_app(only: str | None = None) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [only] if only in COMMANDS else COMMANDS:
-        app.command(name)(getattr(import_module(f"msr_app.cli.{name}"), str(name)))
+        app.command(name, cls=PlainCommand)(getattr(import_module(f"msr_app.cli.{name}"), str(name)))
     return app
 
 
@@ -83,9 +87,6 @@ def _with_pairs_joined(arguments: list[str]) -> list[str]:
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line and exit."""
     arguments = _with_pairs_joined(sys.argv[1:] if arguments is None else arguments)
-    if hasattr(sys.stdout, "reconfigure"):
-        # A street name that the terminal's encoding lacks must not cost the driver the route.
-        sys.stdout.reconfigure(errors="replace")
     try:
         with unwinding_on_signals():
             make_app(arguments[0] if arguments else None)(arguments, prog_name="msr")
@@ -93,5 +94,19 @@ def main(arguments: list[str] | None = None) -> None:
         note(f"Error: {error.message('cli')}")
         sys.exit(2)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+        _abandon_stdout()
+    except OSError as error:
+        # Help and completions are printed by Typer, so a full disk is caught here and not at each write.
+        if error.errno not in _NO_ROOM:
+            raise
+        with suppress(OSError):
+            note(
+                f"Error: Cannot write the output: {error.strerror}. Free some space, or write to another disk."
+            )
+        _abandon_stdout()
+
+
+def _abandon_stdout() -> NoReturn:
+    """Python would otherwise try to flush it again on leaving, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(1)

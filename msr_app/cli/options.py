@@ -1,9 +1,21 @@
 """The arguments that several commands share."""
 
+from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from msr_app.cli.console import note
+
+
+def _noting_midnight(time: str | None) -> str | None:
+    with suppress(ValueError):
+        day = date.fromisoformat((time or "").strip())
+        note(f"Note: --time {day} has no time of day, so it means midnight. Add one, as in {day}T18:30.")
+    return time
+
 
 ModelArgument = Annotated[Path, typer.Argument(metavar="MODEL", help="A file that `msr build` wrote.")]
 InputsArgument = Annotated[
@@ -13,7 +25,11 @@ InputsArgument = Annotated[
 TimeOption = Annotated[
     str | None,
     typer.Option(
-        "--time", metavar="ISO", help="Such as 2008-06-04T18:30; local unless it has an offset. Default: now."
+        "--time",
+        metavar="WHEN",
+        callback=_noting_midnight,
+        help='Such as 2008-06-04T18:30, 18:30 for today, or "Fri 23:00" for the next one; local unless it has '
+        "an offset. Default: now.",
     ),
 ]
 FromOption = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first local day to use.")]

@@ -1,6 +1,5 @@
 """Where commands put their results: stdout or a file, and a web page."""
 
-import sys
 from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 import orjson
 import typer
 
-from msr_app.cli.console import note, show, show_json
+from msr_app.cli.console import note, show, show_bytes, show_json
 from msr_app.output.escaping import printable
 from msr_core.atomic import check_writable, replacing
 from msr_core.errors import MsrError
@@ -65,12 +64,7 @@ def put_json(value: Any, output: Path | None) -> None:
 
 def put_document(text: str, output: Path | None) -> None:
     """Deliver the text of a file, which is UTF-8 whatever the terminal's encoding."""
-    if output:
-        _save(text.encode(), output)
-    else:
-        sys.stdout.flush()
-        sys.stdout.buffer.write(text.encode())
-        sys.stdout.buffer.flush()
+    _save(text.encode(), output) if output else show_bytes(text.encode())
 
 
 def _save(content: bytes, path: Path) -> None:
