@@ -50,8 +50,10 @@ if TYPE_CHECKING:
     from msr_app.training.building import build as build
     from msr_app.training.demonstration import demo as demo
     from msr_app.training.ingesting import ingest as ingest
+    from msr_app.training.matched_traces import match_traces as match_traces
     from msr_core.errors import ModelFileError as ModelFileError
     from msr_core.errors import MsrError as MsrError
+    from msr_core.errors import WrongTypeError as WrongTypeError
     from routing.engine.problem import Problem as Problem
     from routing.engine.problem import Solution as Solution
     from routing.engine.problem import Wait as Wait
@@ -65,7 +67,7 @@ _MODULES = {
     "ingest.settings": ("CleaningSettings", "ReadOptions"),
     "msr_app.training.building": ("build",),
     "msr_app.training.demonstration": ("demo",),
-    "msr_core.errors": ("ModelFileError", "MsrError"),
+    "msr_core.errors": ("ModelFileError", "MsrError", "WrongTypeError"),
     "msr_app.cruising.results": ("Cruise", "CruiseRoute", "Step"),
     "msr_app.evaluation.results": ("Evaluation",),
     "msr_app.evaluation.running": ("evaluate",),
@@ -74,6 +76,7 @@ _MODULES = {
     "msr_app.recommendation.fleet": ("Claim", "Fleet", "FleetSettings"),
     "msr_app.model.info": ("ModelInfo",),
     "msr_app.training.ingesting": ("ingest",),
+    "msr_app.training.matched_traces": ("match_traces",),
     "msr_app.output.maps.page": ("render_map",),
     "msr_app.api": ("Model", "load_model"),
     "msr_app.geocoding.lookup": ("find_address",),

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any
 
+from msr_core.checking import checked, wrong_type
 from msr_core.errors import MsrError
 from routing.engine.checks import whole
 from routing.engine.problem import MAX_CABS, Problem, Solution, parse_problem
@@ -20,6 +21,7 @@ ProblemLike = Problem | Mapping[str, Any]
 """A `Problem`, or a mapping with the keys of the JSON that `msr solve` reads."""
 
 
+@checked
 def solve(
     problem: ProblemLike, *, method: Method = "auto", budget_s: float | None = DEFAULT_SOLVE_BUDGET_S
 ) -> Solution:
@@ -49,6 +51,7 @@ def solve(
     return _solve(problem, "all", method, budget_s)[0]
 
 
+@checked
 def solve_each_length(
     problem: ProblemLike, *, method: Method = "auto", budget_s: float | None = DEFAULT_SOLVE_BUDGET_S
 ) -> list[Solution]:
@@ -77,6 +80,7 @@ def solve_each_length(
     return _solve(problem, "length", method, budget_s)
 
 
+@checked
 def solve_round_robin(
     problem: ProblemLike,
     cabs: int,
@@ -121,10 +125,10 @@ def as_problem(problem: object) -> Problem:
 def _solve(
     problem: ProblemLike, grouping: Grouping, method: Method, budget_s: float | None, count: int | None = None
 ) -> list[Solution]:
-    checked = as_problem(problem)
+    if not isinstance(method, str):
+        raise wrong_type("method", method, "text")
+    posed = as_problem(problem)
     # This loads numba, which importing msr_app must not.
     from routing.engine import methods
 
-    return methods.solve(
-        checked.rules(), checked.start, grouping, method=method, budget_s=budget_s, count=count
-    )
+    return methods.solve(posed.rules(), posed.start, grouping, method=method, budget_s=budget_s, count=count)

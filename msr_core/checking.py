@@ -27,7 +27,8 @@ _KINDS: dict[Any, tuple[Any, str]] = {
     float: (Real, "a number"),
     Path: (os.PathLike, "a path"),
     os.PathLike: (os.PathLike, "a path"),
-    Mapping: (Mapping, "a dict"),
+    Mapping: (Mapping, "a dict with keys of text"),
+    dict: (dict, "a dict with keys of text"),
     Callable: (Callable, "a function"),
 }
 
@@ -112,7 +113,7 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
 
 def _fault(function: Any, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> WrongTypeError | None:
     signature, called = inspect.signature(function), function.__qualname__.removesuffix(".__init__")
-    hints = {}
+    hints: dict[str, Any] = {}
     for name, parameter in signature.parameters.items():
         hint = _resolved(parameter.annotation, function)
         hints |= get_args(hint)[0].__annotations__ if get_origin(hint) is Unpack else {name: hint}
@@ -152,6 +153,8 @@ def _fits(value: Any, hint: Any) -> bool:
         return any(_fits(value, part) for part in parts)
     if kind is Literal:
         return isinstance(value, str)
+    if kind in (Mapping, dict) and parts:
+        return isinstance(value, Mapping) and all(_fits(key, parts[0]) for key in value)
     if kind in _KINDS:
         return isinstance(value, _KINDS[kind][0])
     if kind is Any or not isinstance(kind, type):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msr_app.recommendation.navigation import STOPS_PER_LINK
 from msr_app.recommendation.results import Choice, Recommendation, Route
-from msr_app.results import Cost, JsonResult, Strategy
+from msr_app.results import Cost, Drawable, JsonResult, Strategy
 from msr_app.units import Location
 from routing.roads.paths.path import Path
 
@@ -47,7 +47,7 @@ class Walk(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CruiseRoute(JsonResult):
+class CruiseRoute(Drawable):
     """Streets to drive along, in order, until a passenger gets in. `Model.legs` gives their lines.
 
     Attributes:
@@ -95,7 +95,7 @@ class CruiseRoute(JsonResult):
 
 
 @dataclass(frozen=True)
-class Cruise(JsonResult):
+class Cruise(Drawable):
     """The street-by-street advice for one place and time.
 
     Attributes:

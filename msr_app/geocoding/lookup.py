@@ -1,8 +1,12 @@
 """From an address to a place on the model's map."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from msr_app.geocoding.place import AddressSettings, GeocoderError, Place
 from msr_app.geocoding.streets import Streets
 from msr_app.model.city import City
+from msr_core.checking import checked, settings_from
 from msr_core.errors import MsrError, Option
 
 # Nominatim's own limit.
@@ -10,7 +14,10 @@ _LONGEST_ADDRESS = 255
 _FIX = (' Name two streets that meet, as in "Market St & 5th St", or give the location with ', Option("at"))
 
 
-def find_address(model: City, address: str, *, settings: AddressSettings | None = None) -> Place:
+@checked
+def find_address(
+    model: City, address: str, *, settings: AddressSettings | Mapping[str, Any] | None = None
+) -> Place:
     """Find the place on a model's map that an address means.
 
     The model's own street names come first, which needs no network. Any other address is sent to Nominatim.
@@ -33,7 +40,7 @@ def find_address(model: City, address: str, *, settings: AddressSettings | None 
         >>> msr_app.find_address(msr_app.demo(), "fiddler st and market rd").name
         'Fiddler Street & Market Road'
     """
-    settings = settings or AddressSettings()
+    settings = settings_from(AddressSettings, settings, "settings")
     address = " ".join(address.encode(errors="replace").decode().split())
     if not 0 < len(address) <= _LONGEST_ADDRESS:
         raise MsrError(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from msr_app.results import JsonResult
+from msr_core.checking import checked_settings
 from msr_core.errors import MsrError
 from routing.roads.io.download.settings import NominatimSettings
 
@@ -34,6 +35,7 @@ class Place(JsonResult):
     warnings: tuple[str, ...] = ()
 
 
+@checked_settings
 @dataclass(frozen=True, kw_only=True)
 class AddressSettings(NominatimSettings):
     """How streets are matched, and where and how patiently to ask for other addresses.

@@ -17,6 +17,7 @@ from msr_app.model.info import ModelInfo, from_stored
 from msr_app.model.migrations import Groups, Manifest
 from msr_app.units import Time, parse_time
 from msr_core.arrays import Arrays, Floats, Ints, starts_of, stored
+from msr_core.checking import checked
 from msr_core.slots import WEEK_HOURS
 from routing.cruising.scoring import edge_hazards
 from routing.engine.candidates import Candidates
@@ -38,6 +39,8 @@ _BY_CANDIDATE = ("stops", "pe", "onward")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class City:
     """The data of a `Model`. All but `info` is internal: the stages' own objects."""
+
+    _public_name = "Model"
 
     info: ModelInfo
     """What the model was built from, and how."""
@@ -69,6 +72,7 @@ class City:
         """The directed streets from junction to junction."""
         return blocks_of(self.network)
 
+    @checked
     def local_time(self, time: Time = None) -> datetime:
         """Put a time on the city's clock.
 

@@ -7,10 +7,10 @@ from typing import TypedDict
 from msr_app.model.city import City, kept
 from msr_app.recommendation.avoiding import Area, Avoidance, parse_avoid
 from msr_app.recommendation.destination import find_destination
+from msr_app.recommendation.positions import Where
 from msr_app.results import Cost, Strategy
 from msr_app.units import (
     Amount,
-    Location,
     check_choice,
     format_seconds,
     parse_metres,
@@ -39,7 +39,7 @@ class Options(TypedDict, total=False):
     cost: Cost
     limit: Amount | None
     wait: Amount | None
-    to: int | str | Location | None
+    to: int | Where | None
     cabs: int
     strategy: Strategy | None
     each_length: bool

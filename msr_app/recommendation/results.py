@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from msr_app.results import Cost, JsonResult, Strategy
+from msr_app.results import Cost, Drawable, JsonResult, Strategy
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Stop(JsonResult):
 
 
 @dataclass(frozen=True)
-class Route(JsonResult):
+class Route(Drawable):
     """Points to drive through, in order, until a passenger gets in.
 
     Attributes:
@@ -106,7 +106,7 @@ class Choice(JsonResult):
 
 
 @dataclass(frozen=True)
-class Recommendation(JsonResult):
+class Recommendation(Drawable):
     """The advice for one place and time. Where there is none, `routes` is empty and `warnings` says why.
 
     Attributes:

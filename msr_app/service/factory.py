@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from msr_app.api import Model
 from msr_app.service.settings import ServiceSettings
+from msr_core.checking import checked, settings_from
 from msr_core.errors import MsrError
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
-
-    from msr_app.api import Model
 
 
 def require_extra() -> None:
@@ -20,7 +21,8 @@ def require_extra() -> None:
         raise MsrError('The service needs the `serve` extra. In a clone of msr, run: pip install ".[serve]"')
 
 
-def create_app(model: Model, *, settings: ServiceSettings | None = None) -> FastAPI:
+@checked
+def create_app(model: Model, *, settings: ServiceSettings | Mapping[str, Any] | None = None) -> FastAPI:
     """Make the ASGI application behind `msr serve`. Its kernels are compiled before it returns.
 
     Args:
@@ -36,4 +38,4 @@ def create_app(model: Model, *, settings: ServiceSettings | None = None) -> Fast
     require_extra()
     from msr_app.service.app import make_app
 
-    return make_app(model, settings or ServiceSettings())
+    return make_app(model, settings_from(ServiceSettings, settings, "settings"))

@@ -5,9 +5,11 @@ from dataclasses import dataclass, fields
 from msr_app.recommendation.query import DEFAULT_MAX_STOPS
 from msr_app.results import Strategy
 from msr_app.units import check_choice
+from msr_core.checking import checked_settings
 from msr_core.errors import MsrError
 
 
+@checked_settings
 @dataclass(frozen=True, kw_only=True)
 class ServiceSettings:
     """What one request may ask for, and how requests share the machine."""

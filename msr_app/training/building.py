@@ -1,5 +1,6 @@
 """Join the stages: from taxi data and a map to a model."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from datetime import date
 from functools import partial
@@ -34,6 +35,7 @@ from msr_app.training.selection import PartitionRunner, Selection, Span
 from msr_app.training.sweeps import Overview, overview_of
 from msr_app.units import check_choice, parse_metres
 from msr_app.version import VERSION
+from msr_core.checking import checked, settings_from
 from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress, silent
 from routing.roads.blocks import blocks_of
@@ -45,6 +47,7 @@ from routing.roads.paths.graph import RoutingGraph
 from routing.roads.paths.trees import toward
 
 
+@checked
 def build(
     inputs: "Inputs | Dataset",
     output: str | Path | None = None,
@@ -61,7 +64,7 @@ def build(
     holdout: float | None = None,
     reading: Reading = None,
     cleaning: Cleaning = None,
-    settings: BuildSettings | None = None,
+    settings: BuildSettings | Mapping[str, Any] | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
     **keywords: Unpack[ReadingKeywords],
@@ -70,7 +73,7 @@ def build(
 
     Args:
         inputs: A path or a list of paths (files, folders, archives, globs), an ingest folder, a `Dataset` or
-            a DataFrame.
+            a (Geo)DataFrame.
         output: Save the model in this file too.
         roads: A GraphML, OSM XML or PBF file, or an osmnx graph. With neither this nor `place`, the streets
             around the pick-ups are downloaded.
@@ -85,7 +88,7 @@ def build(
         holdout: Leave out this share of the cabs, for `evaluate` to score on where there is only one day.
         reading: How to read the input: `ReadOptions`, or a dict of its fields.
         cleaning: The thresholds of cleaning: `CleaningSettings`, or a dict.
-        settings: The thresholds of the model.
+        settings: The thresholds of the model: `BuildSettings`, or a dict such as `{"placing": {"min_pickups": 5}}`.
         scheduler: The address of a Dask scheduler whose workers see the same files.
         progress: Called with a step's name, the units done and the units in all.
         **keywords: Any field of `ReadOptions`, such as `tz` or `columns`. It overrides that of `reading`.
@@ -102,7 +105,7 @@ def build(
         '2025-06-15'
     """
     reading, cleaning = input_settings(reading, cleaning, keywords)
-    settings, span = settings or BuildSettings(), Span.parse(since, until, hours)
+    settings, span = settings_from(BuildSettings, settings, "settings"), Span.parse(since, until, hours)
     radius_m = parse_metres(radius, "radius")
     _check_points(points, radius_m, clusterer, best_drivers)
     check_map(roads, place)
@@ -128,7 +131,7 @@ def build(
             raise selection.nothing_found()
         progress("Downloading the map" if roads is None else "Reading the map", 0, 0)
         streets = load_map(roads, place, overview.demand, settings, days=overview.days, progress=progress)
-        asked = {"points": int(points), "radius_m": radius_m, "clusterer": clusterer}
+        asked: dict[str, Any] = {"points": int(points), "radius_m": radius_m, "clusterer": clusterer}
         asked |= {"best_drivers": best_drivers, "holdout": holdout, **asdict(span)}
         model = _learn(runner, selection, overview, streets, settings, asked)
     if output is not None:

@@ -2,10 +2,12 @@
 
 from msr_app.api import Model
 from msr_app.training.building import build
+from msr_core.checking import checked
 from msr_core.progress import Progress, silent
 from sample_data.paths import FLEET, TOWN
 
 
+@checked
 def demo(*, progress: Progress = silent) -> Model:
     """Build a model of the simulated town that ships with msr. It needs no data and no network.
 
