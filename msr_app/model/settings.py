@@ -22,7 +22,6 @@ PAPER_POINTS = 25
 _ABOVE_ZERO = {
     *("pooling.nearby_fares", "pooling.week_fares", "pooling.city_fares", "pooling.wait_prior_s"),
     *("placing.sites_per_point", "placing.peak_width", "supply.reach_m", "supply.least_busy"),
-    *("blocks.district_m", "blocks.cells_per_side"),
 }
 _MOST = {"stray_share": 0.5, "pooling.max_chance": 1, "blocks.hedge_share": 1, "seed": 2**32 - 1}
 
