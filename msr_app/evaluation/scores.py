@@ -18,6 +18,7 @@ OPTIMAL, NEAREST, LIKELIEST, PER_METRE, KMEANS = (
     "kmeans",
 )
 CRUISE, HABITS = "cruise", "habits"
+COORDINATED_CRUISE, INDEPENDENT_CRUISE, REAL = "coordinated-cruise", "independent-cruise", "real"
 
 LEAST_FARES = 100
 """A replay with fewer fares is given no saving: luck alone would move it by a tenth or more."""
@@ -106,16 +107,32 @@ class SlotScore:
 
 @dataclass(frozen=True)
 class FleetScore:
-    """A replay of real pick-ups, each of which only one cab can take."""
+    """The cabs that took the place of some real ones, in a replay of real pick-ups on the streets."""
 
     cabs: int
+    """For a `share`, the mean over the replayed shifts."""
     strategy: str
+    """A strategy for the points, "coordinated-cruise", "independent-cruise" or "habits". "real" is no replay,
+    but what the replaced cabs did."""
     fares: int
     empty_m: float
     empty_m_per_fare: float | None
     saving: float | None
     """The share of round robin's `empty_m_per_fare` that this strategy saves, if both have `LEAST_FARES`."""
     saving_interval: Interval
+    share: float | None
+    """Of the real fleet, if the size was given so."""
+    patience_s: float
+    fares_interval: Interval
+    per_fare_interval: Interval
+    saving_over_habits: float | None
+    """As `saving`, of the habits' `empty_m_per_fare`."""
+    saving_over_habits_interval: Interval
+    more_fares: float | None
+    """Than the habits, as a share of theirs, if both have `LEAST_FARES`."""
+    more_fares_interval: Interval
+    others_fares: int
+    """The fares of the real cabs that were not replaced."""
 
 
 @dataclass(frozen=True)
@@ -224,6 +241,7 @@ class Findings(JsonResult):
     drivers: DriverScore
     slots: tuple[SlotScore, ...]
     fleet: tuple[FleetScore, ...]
+    fleet_by_patience: tuple[FleetScore, ...] = ()
     fleet_hours: tuple[int, ...]
     patience_s: float
     caveat: str = CAVEAT

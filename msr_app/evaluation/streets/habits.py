@@ -1,5 +1,6 @@
 """Cabs that turn at each junction as the real vacant ones did."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +61,11 @@ class Habits:
         """Where cabs at the ends of these edges turn at an hour of the day or week, given even draws below 1."""
         state = hour % HOURS // PART_HOURS * self.edges + edge
         return np.asarray(self.onward[np.searchsorted(self.bound, state + draws.clip(1e-6, 1 - 1e-6))])
+
+    def next_edge(self, edge: int, hour: int, draw: float) -> int:
+        """`next_edges` for one cab, without the cost of arrays."""
+        state = hour % HOURS // PART_HOURS * self.edges + edge
+        return int(self.onward.data[bisect_left(self.bound.data, state + min(max(draw, 1e-6), 1 - 1e-6))])
 
     def walks(self, edge: Ints, fraction: Floats, hour: int, costs: Floats) -> Walks:
         """A walk from each start, until every column of `costs` [edge, cost] sums to 1. It is seeded by the hour."""
