@@ -1,7 +1,7 @@
 """Remember which cabs were sent where, so that a fleet shares the passengers."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple
@@ -13,6 +13,7 @@ from msr_app.recommendation.claims import ClaimTable
 from msr_app.results import JsonResult, Strategy
 from msr_app.units import Location, Time, parse_time
 from msr_core.arrays import POSITIVE, Floats
+from msr_core.checking import checked, checked_settings, settings_from
 from msr_core.errors import MsrError, Option, WrongTypeError
 
 Places = Literal["points", "areas", "blocks"]
@@ -22,6 +23,7 @@ Places = Literal["points", "areas", "blocks"]
 _BLOCK_STEP_S = 15.0
 
 
+@checked_settings
 @dataclass(frozen=True, kw_only=True)
 class FleetSettings:
     """How cabs that were already sent count against the next one.
@@ -180,11 +182,12 @@ class Dispatcher:
         return claim.time.timestamp() - self.settings.memory_s <= time_s < claim.until.timestamp()
 
 
+@checked
 class Fleet:
     """A memory of where cabs were lately sent, for one model. Threads may share it.
 
     Args:
-        settings: How earlier cabs count against later ones.
+        settings: How earlier cabs count against later ones: `FleetSettings`, or a dict of its fields.
 
     Examples:
         >>> model, fleet = demo(), Fleet()
@@ -194,8 +197,8 @@ class Fleet:
         (True, ['a'])
     """
 
-    def __init__(self, settings: FleetSettings | None = None) -> None:
-        self._dispatcher = Dispatcher(settings or FleetSettings())
+    def __init__(self, settings: FleetSettings | Mapping[str, Any] | None = None) -> None:
+        self._dispatcher = Dispatcher(settings_from(FleetSettings, settings, "settings"))
 
     def release(self, cab_id: str) -> bool:
         """Withdraw the claim of a cab that found a fare or went off duty.
