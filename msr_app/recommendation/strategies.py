@@ -35,7 +35,8 @@ class _Route(NamedTuple):
 
     query: Query
     stops: Stops
-    legs: Floats
+    start: Floats
+    """The costs to the points from where the cab asked."""
 
 
 def searcher_of(rules: Rules) -> "Searcher":
@@ -77,7 +78,7 @@ def dispatch(
         if legs.max() < UNREACHABLE / 2:
             stakes.append(Stake("points", stops, _expected_fares(own or rules, stops), legs.cumsum() / speed))
             stakes.append(Stake("areas", area, np.ones(1), np.zeros(1)))
-    fleet.remember(cab, stakes, _Route(query, solution.stops, legs))
+    fleet.remember(cab, stakes, _Route(query, solution.stops, start.astype(np.float32)))
     return sorted((each for plan in plans for each in plan), key=lambda each: each.cab)
 
 
@@ -127,9 +128,7 @@ def _kept(fresh: Assignment, before: _Route, start: Floats, switch_gain: float) 
     """The rest of a cab's route in place of a fresh one, unless it has left it or that is clearly better."""
     rules, best = fresh.rules, fresh.solution
     assert rules
-    # A cab is on a leg if it is no farther from that leg's stop than the leg is long.
-    on_leg = np.flatnonzero(start[list(before.stops)] <= before.legs + _ASTRAY[before.query.unit])
-    rests = (_extended(rules, start, before.stops[leg:]) for leg in on_leg)
+    rests = (_extended(rules, start, before.stops[leg:]) for leg in _legs_driven(rules, before, start))
     fitting = (stops for stops in rests if _legs(rules, start, stops).sum() + rules.wait_time <= rules.limit)
     costed = [(costs_from(rules, np.array([stops], np.int32), start).item(), stops) for stops in fitting]
     cost, stops = min(costed, default=(np.inf, ()))
@@ -137,6 +136,14 @@ def _kept(fresh: Assignment, before: _Route, start: Floats, switch_gain: float) 
         return fresh
     least = min(best.lower_bound, cost) if before.query.strategy == "coordinated" else 0.0
     return Assignment(fresh.cab, Solution(cost, stops, (stops,), False, least), rules, kept=True)
+
+
+def _legs_driven(rules: Rules, before: _Route, start: Floats) -> list[int]:
+    """The legs that a cab may be on: it has come no nearer to any point than it has to the leg's stop."""
+    nearer = np.vstack([before.start, rules.matrix[list(before.stops[:-1])]]) - start
+    along = nearer[np.arange(len(nearer)), list(before.stops)]
+    astray = _ASTRAY[before.query.unit]
+    return np.flatnonzero((along >= -astray) & (nearer.max(axis=1) <= along + 2 * astray)).tolist()
 
 
 def _extended(rules: Rules, start: Floats, stops: Stops) -> Stops:

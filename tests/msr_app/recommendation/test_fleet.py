@@ -101,10 +101,12 @@ def test_a_cab_that_polls_counts_once_and_keeps_its_route(town, kind):
 @pytest.mark.parametrize(("switch_gain", "kept"), [(0.9, True), (1e-9, False)])
 def test_a_cab_leaves_its_route_only_for_a_clearly_better_one(town, kind, switch_gain, kept):
     fleet, ask = msr_app.Fleet(msr_app.FleetSettings(switch_gain=switch_gain)), getattr(town, kind)
+    ask(START, TIME, cab_id="crowd", cabs=3, fleet=fleet)
     first = ask(START, TIME, cab_id="a", fleet=fleet).routes[0]
-    ask(START, TIME, cabs=40, fleet=fleet)
+    fleet.release("crowd")
     again = ask(START, TIME, cab_id="a", fleet=fleet)
-    assert (way(again.routes[0]) == way(first), again.routes[0].kept) == (kept, kept)
+    # A kept route gains the stops that have become worth their while.
+    assert (way(again.routes[0])[: len(way(first))] == way(first), again.routes[0].kept) == (kept, kept)
     assert "ran out" not in " ".join(again.warnings)
 
 
