@@ -1,10 +1,7 @@
 """Score the default model of each real city on the part of its data that no setting was tuned on.
 
-Name some of san-francisco, shanghai and shenzhen to run only those. With `--fleets`, replay fleets at the points
-instead, on weekdays at 14:00 and 18:00.
+Name some of san-francisco, shanghai and shenzhen to run only those.
 """
-
-import sys
 
 import msr_app
 from benchmarks.cities import named_cities
@@ -41,21 +38,16 @@ def main() -> None:
     columns = {}
     for city, dataset in named_cities():
         model = city.model(dataset)
-        if "--fleets" in sys.argv:
-            asked = {"hours": "14-15,18-19", "days": "weekdays", "starts": 100, "cabs": [10, 50, 200]}
-            shown = sections(msr_app.evaluate(model, dataset, since=city.since, **asked))[-1:]
-        else:
-            found = [
-                msr_app.evaluate(model, dataset, since=city.since, cost=cost) for cost in ("distance", "time")
-            ]
-            found[0].write_html(OUT / f"evaluation-{city.name.lower().replace(' ', '-')}.html")
-            columns[city.name], shown = headline(*found), sections(found[0])[-2:]
-        for section in shown:
+        found = [
+            msr_app.evaluate(model, dataset, since=city.since, cost=cost) for cost in ("distance", "time")
+        ]
+        found[0].write_html(OUT / f"evaluation-{city.name.lower().replace(' ', '-')}.html")
+        columns[city.name] = headline(*found)
+        for section in sections(found[0])[-2:]:
             print(f"{city.name}: {section.title}", *section.before, "", sep="\n")
             print_table(section.rows[0], section.rows[1:])
-    if columns:
-        rows = next(iter(columns.values()))
-        print_table(["", *columns], ([row, *(each[row] for each in columns.values())] for row in rows))
+    rows = next(iter(columns.values()))
+    print_table(["", *columns], ([row, *(each[row] for each in columns.values())] for row in rows))
 
 
 if __name__ == "__main__":

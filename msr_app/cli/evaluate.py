@@ -46,11 +46,19 @@ def evaluate(
     cabs: Annotated[
         str | None,
         typer.Option(
-            metavar="K,...", help="Also replay fleets of these sizes, in --hours or else the busiest hour."
+            metavar="K,...",
+            help="Also replay so many advised cabs in the place of real ones, in --hours or else the busiest hour.",
         ),
     ] = None,
+    advised: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE,...", help="The same for shares of the real fleet, such as 2%,10%,all."),
+    ] = None,
     patience: Annotated[
-        str, typer.Option(metavar="TIME", help="How long a replayed passenger stands there.")
+        str,
+        typer.Option(
+            metavar="TIME", help="How long before or after the real pick-up a passenger can be taken."
+        ),
     ] = "5min",
     html: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Also write a page with plots.")
@@ -68,7 +76,7 @@ def evaluate(
     Examples:
       msr build traces.csv --roads city.osm.pbf --until 2008-05-27 -o early.msr
       msr evaluate early.msr traces.csv --from 2008-05-28 --html report.html
-      msr evaluate early.msr traces.csv --from 2008-05-28 --hours 18-19 --days weekdays --cabs 10,50,200
+      msr evaluate early.msr traces.csv --from 2008-05-28 --hours 18-19 --days weekdays --advised 10%,all
       msr build one-day.csv --roads city.osm.pbf --holdout 0.3 -o most.msr
       msr evaluate most.msr one-day.csv --cost time
     """
@@ -92,6 +100,7 @@ def evaluate(
             limit=limit,
             starts=starts,
             cabs=sizes,
+            advised=() if advised is None else advised,
             patience=patience,
             reading=reading,
             cleaning=cleaning,

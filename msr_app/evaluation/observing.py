@@ -37,7 +37,7 @@ class Observer:
         """Draw so many `starts`, and tally real cabs' stays against the quotes for `wait_s` if it is given."""
         settings = city.info.build_settings()
         self.counter = BlockCounter(city.network, city.blocks, settings.passing, settings.blocks)
-        self._matcher, self._groups, self._starts, self._wait_s = (
+        self.matcher, self._groups, self._starts, self._wait_s = (
             Matcher(city.network),
             groups,
             starts,
@@ -49,7 +49,7 @@ class Observer:
 
     def observe(self, selection: Selection, partition: int) -> Observed:
         """One partition's part."""
-        driving = match_partition(selection, partition, self._matcher)
+        driving = match_partition(selection, partition, self.matcher)
         on_motorway = driving.on_motorway if self._knows_motorways else None
         waits = None
         if self._wait_s:

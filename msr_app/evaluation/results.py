@@ -35,9 +35,10 @@ class Evaluation(Findings):
         routes: Each rule's routes, scored at their stops alone. The optimal route comes first.
         drivers: What real cabs drove from the same starts, in straight lines between fixes.
         slots: The main figures of each time slot.
-        fleet: A replay at the points, for each size of fleet and each strategy.
+        fleet: A replay on the streets, for each size of fleet and each strategy.
+        fleet_by_patience: One of those fleets again, with passengers of less and of more patience.
         fleet_hours: The hours that were replayed.
-        patience_s: How long a replayed passenger stands there.
+        patience_s: How long before or after the real pick-up a replayed passenger can be taken.
         caveat: What the figures leave out.
         warnings: What makes this evaluation less trustworthy than it could be.
 

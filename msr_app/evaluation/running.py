@@ -7,21 +7,24 @@ from pathlib import Path
 from typing import Any, Literal, Unpack
 
 import numpy as np
-import pandas as pd
 
 from clustering.wait_check import WaitTally
 from ingest.dataset import Dataset
 from ingest.execution.workers import open_workers
 from msr_app.api import Model, load_model
+from msr_app.evaluation.fleet.comparison import FleetComparison
+from msr_app.evaluation.fleet.replay import Setup
+from msr_app.evaluation.fleet.shifts import shifts_of, vacant_driving
+from msr_app.evaluation.fleet.sizes import fleet_sizes
 from msr_app.evaluation.judging import judge_routes
 from msr_app.evaluation.observing import Observer
 from msr_app.evaluation.points.calibration import calibrate, slot_tables
-from msr_app.evaluation.points.fleets import compare_fleets, shifts_of
-from msr_app.evaluation.points.observing import PointCounts, passengers_of
+from msr_app.evaluation.points.observing import PointCounts
 from msr_app.evaluation.points.scoring import Scorer
 from msr_app.evaluation.report.verdict import verdict
 from msr_app.evaluation.results import Evaluation
-from msr_app.evaluation.scores import WaitScores
+from msr_app.evaluation.scores import FleetScore, WaitScores
+from msr_app.evaluation.streets.habits import Habits
 from msr_app.evaluation.unseen_part import choose_unseen
 from msr_app.recommendation.fleet import FleetSettings
 from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_LIMIT_S, DEFAULT_WAIT_S, make_query
@@ -33,7 +36,6 @@ from msr_core.checking import checked, settings_from
 from msr_core.errors import MsrError, Option
 from msr_core.progress import Progress, silent
 from msr_core.slots import HOURS
-from routing.engine.problem import MAX_CABS
 
 Days = Literal["all", "weekdays", "weekends"]
 
@@ -56,6 +58,7 @@ def evaluate(
     limit: str | float | None = None,
     starts: int = 10_000,
     cabs: int | Sequence[int] = (),
+    advised: str | float | Sequence[str | float] = (),
     patience: str | float = "5min",
     fleet_settings: FleetSettings | Mapping[str, Any] | None = None,
     reading: Reading = None,
@@ -80,8 +83,10 @@ def evaluate(
         stops: The stops on a route between points, such as "1-5".
         limit: Where a search for a fare is cut off, in the unit of the cost, or as text such as "10km".
         starts: How many real drop-offs to start from.
-        cabs: The sizes of fleets to replay, in `hours` or else in the busiest hour.
-        patience: How long a replayed passenger stands there: seconds, or text such as "5min".
+        cabs: The sizes of fleets to replay in the place of real cabs, in `hours` or else in the busiest hour.
+        advised: The same as shares of the real fleet, such as 0.1 or "2%,10%,all".
+        patience: How long before or after the real pick-up a replayed passenger can be taken: seconds, or text
+            such as "5min".
         fleet_settings: How the replayed cabs are coordinated.
         reading: How to read raw files.
         cleaning: How to clean them, which should be as for the model.
@@ -115,8 +120,8 @@ def evaluate(
     limit_m, limit_s = (
         (query.limit, DEFAULT_LIMIT_S) if cost == "distance" else (DEFAULT_LIMIT_M, query.limit)
     )
-    cabs = [cabs] if isinstance(cabs, int) else cabs
-    _check(days, starts, cabs)
+    _check(days, starts)
+    sizes = fleet_sizes(cabs, advised)
     scratch = Path.cwd() if scheduler else None
     with (
         open_workers(scheduler) as workers,
@@ -135,16 +140,22 @@ def evaluate(
                 "No vacant cab passes the model's points, or none sets out on its map, in the chosen days and "
                 "hours. Give traces of the same city."
             )
-        fleet_hours = (span.hours or _busiest_hour(observed.points)) if cabs else ()
-        if cabs:
+        fleet_hours = (span.hours or _busiest_hour(observed.points)) if sizes else ()
+        if sizes:
             replayed = replace(part.selection, hours=fleet_hours)
-            parts = runner.each("Gathering passengers", passengers_of, replayed, discs=model.point_set.discs)
-            shifts = shifts_of(model, pd.concat(parts))
+            tools = {"matcher": observer.matcher, "counter": observer.counter}
+            shifts = shifts_of(runner.each("Gathering passengers", vacant_driving, replayed, **tools))
 
     limits = np.array([limit_m, limit_s])
     scored, routes, streets = judge_routes(model, query, limits, observed.streets, observer.counter, progress)
     scorer = Scorer(routes, observed.points, scored, limit_m)
-    by_distance = replace(query, cost="distance", limit=limit_m)
+    fleet: tuple[FleetScore, ...] = ()
+    by_patience = fleet
+    if sizes:
+        by_distance = replace(query, cost="distance", limit=limit_m)
+        setup = Setup(model, by_distance, Habits.of(observed.streets.turns, model.network), fleet_settings)
+        fleets = FleetComparison(setup, shifts, part.groups, progress)
+        fleet, by_patience = fleets.scores(sizes, patience_s), fleets.by_patience(sizes, patience_s)
     return Evaluation(
         verdict=verdict(streets, cost, flattered=bool(part.overlapping_days)),
         days=tuple(part.overview.days),
@@ -167,26 +178,19 @@ def evaluate(
         slots=tuple(
             scorer.slot(slot, *(each[slot] for each in tables)) for slot in np.unique(scored["slot"]).tolist()
         ),
-        fleet=compare_fleets(
-            model, by_distance, shifts, sorted(set(cabs)), patience_s, fleet_settings, progress
-        )
-        if cabs
-        else (),
+        fleet=fleet,
+        fleet_by_patience=by_patience,
         fleet_hours=fleet_hours,
         patience_s=patience_s,
         warnings=part.warnings,
     )
 
 
-def _check(days: str, starts: int, cabs: Sequence[int]) -> None:
+def _check(days: str, starts: int) -> None:
     check_choice(days, "days", Days)
     if starts not in range(1, _MAX_STARTS + 1):
         raise MsrError(
             Option("starts", starts), f" is out of range. Give a whole number from 1 to {_MAX_STARTS:,}."
-        )
-    if not isinstance(cabs, Sequence) or any(size not in range(1, MAX_CABS + 1) for size in cabs):
-        raise MsrError(
-            Option("cabs"), f" takes a list of fleet sizes from 1 to {MAX_CABS}, such as 10,50,200."
         )
 
 

@@ -64,7 +64,7 @@ class FleetComparison:
     def strategies(self) -> tuple[str, ...]:
         """All that the model can follow."""
         cruises = () if self.setup.city.block_rates is None else (COORDINATED_CRUISE, INDEPENDENT_CRUISE)
-        return (*get_args(Strategy), *cruises, HABITS)
+        return (*cruises, *get_args(Strategy), HABITS)
 
     def scores(
         self, sizes: Sequence[FleetSize], patience_s: float, strategies: Sequence[str] = ()
@@ -99,10 +99,14 @@ class FleetComparison:
     def by_patience(self, sizes: Sequence[FleetSize], patience_s: float) -> tuple[FleetScore, ...]:
         """One of the fleets again, coordinated and by habit, with passengers of less and more patience."""
         shift = self.shifts[0]
-        size = min(sizes, key=lambda each: abs(len(each.replaced(shift)) / len(shift.cab_keys) - _USUAL_SHARE))
-        strategies = COORDINATED_CRUISE if COORDINATED_CRUISE in self.strategies else "coordinated", HABITS
+        size = min(
+            sizes, key=lambda each: abs(len(each.replaced(shift)) / len(shift.cab_keys) - _USUAL_SHARE)
+        )
+        strategies = self.strategies[0], HABITS
         return tuple(
-            score for factor in _PATIENCE_FACTORS for score in self.scores([size], factor * patience_s, strategies)
+            score
+            for factor in _PATIENCE_FACTORS
+            for score in self.scores([size], factor * patience_s, strategies)
         )
 
     def _groups(self, shift: Shift, size: FleetSize) -> Ints:

@@ -31,7 +31,10 @@ class Passengers:
 
         later = ~own & ~earlier
         cab = np.append(fares["cab"], shift.driving["cab"].to_numpy()[row[later]])
-        passenger, met_s = np.append(np.arange(len(fares)), passenger[later]), np.append(time_s, passed_s[later])
+        passenger, met_s = (
+            np.append(np.arange(len(fares)), passenger[later]),
+            np.append(time_s, passed_s[later]),
+        )
         self.met_by_real: list[list[tuple[float, int]]] = [[] for _ in shift.cab_keys]
         """By real cab: when its trace passes whom, in order. That includes its own pick-ups."""
         for each in np.argsort(met_s, kind="stable").tolist():

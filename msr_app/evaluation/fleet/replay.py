@@ -13,7 +13,7 @@ import numpy as np
 
 from msr_app.evaluation.fleet.drivers import Driver, Request, by_cruise, by_habit, by_points
 from msr_app.evaluation.fleet.passengers import Passengers
-from msr_app.evaluation.fleet.settings import ReplaySettings
+from msr_app.evaluation.fleet.settings import DEFAULTS, ReplaySettings
 from msr_app.evaluation.fleet.shifts import Shift, Stretches
 from msr_app.evaluation.scores import COORDINATED_CRUISE, HABITS, INDEPENDENT_CRUISE
 from msr_app.evaluation.streets.habits import Habits
@@ -36,7 +36,7 @@ class Setup:
     query: Query
     habits: Habits
     fleet_settings: FleetSettings
-    settings: ReplaySettings
+    settings: ReplaySettings = DEFAULTS
 
 
 @dataclass

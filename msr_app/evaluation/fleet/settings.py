@@ -15,3 +15,6 @@ class ReplaySettings:
     """A cab is free again after this long at the latest, even if the real one was not seen again."""
     stray_s: float = 60.0
     """A cab that is given no route, or one that ends where it stands, drives by habit for this long."""
+
+
+DEFAULTS = ReplaySettings()

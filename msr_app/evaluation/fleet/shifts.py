@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from msr_app.evaluation.fleet.settings import ReplaySettings
+from msr_app.evaluation.fleet.settings import DEFAULTS, ReplaySettings
 from msr_app.training.block_rates import BlockCounter
 from msr_app.training.matching import match_partition
 from msr_app.training.selection import Selection, cab_keys
@@ -94,7 +94,9 @@ def vacant_driving(
     return table, pickups[["clock_hour"]].assign(begin_s=begin_s).drop_duplicates()
 
 
-def shifts_of(parts: Iterable[tuple[pd.DataFrame, pd.DataFrame]], settings: ReplaySettings) -> list[Shift]:
+def shifts_of(
+    parts: Iterable[tuple[pd.DataFrame, pd.DataFrame]], settings: ReplaySettings = DEFAULTS
+) -> list[Shift]:
     """Cut the partitions' `vacant_driving` into runs of hours, never across midnight."""
     driving, hours = (pd.concat(tables, ignore_index=True) for tables in zip(*parts, strict=True))
     hours = hours.drop_duplicates().sort_values("begin_s")

@@ -13,8 +13,6 @@ from msr_core.arrays import Ints
 from msr_core.errors import MsrError, Option
 from routing.engine.problem import MAX_CABS
 
-Shares = str | float | Sequence[str | float]
-
 
 class FleetSize(NamedTuple):
     """So many `cabs`, or else a `share` of the real ones."""
@@ -32,7 +30,7 @@ class FleetSize(NamedTuple):
         return np.resize(np.argsort(content_key(keys, np.full(len(keys), shift.clock_hours[0]))), cabs)
 
 
-def fleet_sizes(cabs: int | Sequence[int], advised: Shares) -> list[FleetSize]:
+def fleet_sizes(cabs: int | Sequence[int], advised: str | float | Sequence[str | float]) -> list[FleetSize]:
     """The fleets that a user asked for, without repeats."""
     cabs = [cabs] if isinstance(cabs, int) else cabs
     if not isinstance(cabs, Sequence) or any(size not in range(1, MAX_CABS + 1) for size in cabs):

@@ -3,16 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from clustering.discs import Discs
 from clustering.passes.counts import count_passes
 from clustering.points import PointSet
 from clustering.settings import PassSettings
 from msr_app.evaluation.groups import Groups, leaving_out
 from msr_app.training.selection import Selection, keys_of_rows
 from msr_core.arrays import Bools, Floats
-from msr_core.slots import SLOT_OF_WEEK_HOUR, SLOTS, WEEK_HOURS, epoch_seconds, week_hours_of
+from msr_core.slots import SLOT_OF_WEEK_HOUR, SLOTS, WEEK_HOURS, week_hours_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +57,3 @@ def count_points(
         on_motorway=on_motorway,
     )
     return PointCounts(*(each.reshape(len(groups), WEEK_HOURS, -1) for each in (counts.passes, counts.hails)))
-
-
-def passengers_of(selection: Selection, partition: int, discs: Discs) -> pd.DataFrame:
-    """The pick-ups in the discs, with their `point`, `time_s` and `fare_s`."""
-    rows = selection.pickups(partition).drop(columns=["cab", "hail"])
-    time_s = epoch_seconds(rows["time"])
-    point = discs.containing(rows["lat"], rows["lon"])
-    return rows.assign(point=point, time_s=time_s, fare_s=epoch_seconds(rows["dropoff_time"]) - time_s)[
-        point >= 0
-    ]

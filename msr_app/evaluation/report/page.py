@@ -13,6 +13,7 @@ from msr_core.atomic import replacing
 
 def write_page(found: Findings, path: str | Path) -> None:
     """Write the page, whole or not at all."""
+    telling = any(each.saving_over_habits is not None for each in found.fleet)
     drawn: dict[str, dict[str, bytes | None]] = {
         **(_street_plots(found.streets) if found.streets else {}),
         text.POINTS: {"Observed against predicted chances": plots.calibration_plot(found)},
@@ -20,7 +21,7 @@ def write_page(found: Findings, path: str | Path) -> None:
             "Expected empty distance through a weekday": plots.hours_plot(found, "weekday"),
             "Expected empty distance through a weekend day": plots.hours_plot(found, "weekend"),
         },
-        text.FLEET: {"Empty distance per fare by strategy": plots.fleet_plot(found) if found.fleet else None},
+        text.FLEET: {"Empty distance per fare by strategy": plots.fleet_plot(found) if telling else None},
     }
     pictures = {
         title: {caption: b64encode(svg).decode() for caption, svg in svgs.items() if svg}

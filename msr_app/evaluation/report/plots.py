@@ -6,8 +6,8 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from msr_app.evaluation.report.text import RULE_NAMES
-from msr_app.evaluation.scores import CRUISE, OPTIMAL, Findings, Interval, Scored
+from msr_app.evaluation.report.text import RULE_NAMES, STRATEGY_NAMES, fleet_name
+from msr_app.evaluation.scores import CRUISE, LEAST_FARES, OPTIMAL, Findings, Interval, Scored
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#e69f00", "#cc79a7", "#009e73", "#d55e00")
@@ -90,12 +90,16 @@ def hours_plot(found: Findings, kind: str) -> bytes | None:
 def fleet_plot(found: Findings) -> bytes:
     """Empty distance per fare, by size of fleet and strategy."""
     axes = _axes(3.0)
-    sizes = list(dict.fromkeys(each.cabs for each in found.fleet))
-    for place, strategy in enumerate(dict.fromkeys(each.strategy for each in found.fleet)):
-        per_fare = [(each.empty_m_per_fare or 0) / 1000 for each in found.fleet if each.strategy == strategy]
-        lefts = [size + 0.27 * (place - 1) for size in range(len(sizes))]
-        axes.bar(lefts, per_fare, 0.25, color=_COLOURS[place], label=strategy)
-    axes.set_xticks(range(len(sizes)), [f"{cabs} cabs" for cabs in sizes])
+    sizes = list(dict.fromkeys(map(fleet_name, found.fleet)))
+    strategies = list(dict.fromkeys(each.strategy for each in found.fleet))
+    width, colours = 0.85 / len(strategies), (*_COLOURS[: len(strategies) - 2], _GREY, _PALE)
+    for place, (strategy, colour) in enumerate(zip(strategies, colours, strict=True)):
+        scores = [each for each in found.fleet if each.strategy == strategy]
+        # A bar of a few fares would show luck.
+        per_fare = [each.empty_m / each.fares / 1000 if each.fares >= LEAST_FARES else 0 for each in scores]
+        middles = [size + width * (place - (len(strategies) - 1) / 2) for size in range(len(scores))]
+        axes.bar(middles, per_fare, width, color=colour, label=STRATEGY_NAMES[strategy])
+    axes.set_xticks(range(len(sizes)), sizes)
     axes.set(ylabel="Empty distance per fare, km")
-    axes.legend(frameon=False)
+    axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     return _svg(axes)

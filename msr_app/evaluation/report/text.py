@@ -1,18 +1,23 @@
 """An evaluation in words and tables, for the terminal and the page alike."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from msr_app.evaluation.report.verdict import is_clear, less_or_more
 from msr_app.evaluation.scores import (
+    COORDINATED_CRUISE,
     CRUISE,
     HABITS,
+    INDEPENDENT_CRUISE,
     KMEANS,
     LEAST_FARES,
     LIKELIEST,
     NEAREST,
     OPTIMAL,
     PER_METRE,
+    REAL,
     Findings,
+    FleetScore,
     FollowingCheck,
     Interval,
     Scored,
@@ -31,8 +36,17 @@ RULE_NAMES = {
     KMEANS: "Only 25 k-means centres",
     HABITS: "The drivers' habits",
 }
+STRATEGY_NAMES = {
+    COORDINATED_CRUISE: "coordinated cruise",
+    INDEPENDENT_CRUISE: "independent cruise",
+    "coordinated": "coordinated points",
+    "round-robin": "round-robin points",
+    "independent": "independent points",
+    HABITS: "habits",
+    REAL: "as really driven",
+}
 METRES, SECONDS = "Empty metres, like for like", "Empty seconds, like for like"
-POINTS, STOPS, FLEET = "The points' chances", "Routes scored at their stops alone", "Fleet at the points"
+POINTS, STOPS, FLEET = "The points' chances", "Routes scored at their stops alone", "A fleet on the streets"
 
 
 @dataclass(frozen=True)
@@ -76,7 +90,7 @@ def sections(found: Findings) -> list[Section]:
         *along_streets,
         _chances(found),
         _stops(found),
-        *([_fleet(found)] if found.fleet else []),
+        *([_fleet(found), _patience(found)] if found.fleet else []),
     ]
 
 
@@ -239,23 +253,68 @@ def _stops(found: Findings) -> Section:
     )
 
 
-def _fleet(found: Findings) -> Section:
-    rows = [["Fleet", "Fares", "Empty m per fare", "Saves over round robin"]]
-    rows += [
+def fleet_name(score: FleetScore) -> str:
+    """A fleet's size, as it was asked for."""
+    if score.share is None:
+        return f"{score.cabs} cabs" if score.cabs > 1 else "1 cab"
+    return "All" if score.share == 1 else f"{100 * score.share:g}%"
+
+
+def fleet_rows(
+    title: str, scores: Iterable[FleetScore], name: Callable[[FleetScore], str]
+) -> list[list[str]]:
+    """A table of replays, each with a `name` before its strategy."""
+    return [[title, "Fares", "Empty m per fare", "Less than habits", "More fares", "Others"]] + [
         [
-            f"{each.cabs} cabs, {each.strategy}",
+            f"{name(each)}, {STRATEGY_NAMES[each.strategy]}",
             f"{each.fares:,}",
-            "" if each.empty_m_per_fare is None else f"{each.empty_m_per_fare:,.0f}",
-            "" if each.strategy == "round-robin" else format_saving(each.saving, each.saving_interval),
+            "" if each.empty_m_per_fare is None else _amount(each.empty_m_per_fare, each.per_fare_interval),
+            format_saving(each.saving_over_habits, each.saving_over_habits_interval),
+            format_saving(each.more_fares, each.more_fares_interval),
+            f"{each.others_fares:,}",
         ]
-        for each in found.fleet
+        for each in scores
     ]
+
+
+def _fleet(found: Findings) -> Section:
     return Section(
         FLEET,
         [
-            f"The real pick-ups at the points, {format_hours(found.fleet_hours)}, replayed as passengers who stand "
-            f"there for {format_seconds(found.patience_s)} and whom only one cab can take. No other cabs compete. "
-            f"No saving is given for fewer than {LEAST_FARES} fares."
+            f"The real hails, {format_hours(found.fleet_hours)}, replayed as passengers whom only one cab can take, "
+            f"within {format_seconds(found.patience_s)} of the real pick-up. Advised cabs work the hours of the "
+            "real cabs that they replace. The others drive as they did and compete; the last column has their fares."
         ],
-        rows,
+        fleet_rows("Advised", found.fleet, fleet_name),
+        [
+            "Compare a strategy with the habits, not with what was really driven: the only passengers known are "
+            f"those whom the real cabs met. No comparison is given for fewer than {LEAST_FARES} fares."
+        ],
+    )
+
+
+def _patience(found: Findings) -> Section:
+    first, shown = found.fleet_by_patience[0], {each.strategy for each in found.fleet_by_patience}
+    usual = [each for each in found.fleet if (each.cabs, each.share) == (first.cabs, first.share)]
+    scores = [each for each in (*found.fleet_by_patience, *usual) if each.strategy in shown - {REAL}]
+    habits = [each for each in scores if each.strategy == HABITS]
+    real = next(each for each in usual if each.strategy == REAL)
+    errors = [
+        f"{each.empty_m_per_fare / real.empty_m_per_fare - 1:+.0%} with {format_seconds(each.patience_s)}"
+        for each in sorted(habits, key=lambda each: each.patience_s)
+        if each.empty_m_per_fare and real.empty_m_per_fare and min(each.fares, real.fares) >= LEAST_FARES
+    ]
+    return Section(
+        "The passengers' patience",
+        [
+            f"Traces do not show how long people wait, so here is one fleet ({fleet_name(first)}) with other waits."
+        ],
+        fleet_rows(
+            "Patience",
+            sorted(scores, key=lambda each: each.patience_s),
+            lambda each: format_seconds(each.patience_s),
+        ),
+        [f"The habits' empty distance per fare against the real cabs': {', '.join(errors)}."]
+        if errors
+        else [],
     )

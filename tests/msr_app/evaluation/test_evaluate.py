@@ -60,7 +60,7 @@ def test_days_that_the_model_saw_get_a_warning(msr, early, town_data):
 
 
 def test_text_and_page_report_all_and_say_what_they_leave_out(msr, early, town_data, tmp_path):
-    flags = ["--from", LATER, "--hours", "17-19", "--days", "weekdays", "--cabs", "3,12"]
+    flags = ["--from", LATER, "--hours", "17-19", "--days", "weekdays", "--cabs", "12", "--advised", "all"]
     text = " ".join(msr("evaluate", early, town_data.path, *flags, "--html", tmp_path / "r.html").out.split())
     page = (tmp_path / "r.html").read_text()
     for words in (

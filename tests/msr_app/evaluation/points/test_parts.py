@@ -3,12 +3,9 @@ import pytest
 
 from msr_app.evaluation.points.calibration import calibrate, slot_tables
 from msr_app.evaluation.points.observing import PointCounts
-from msr_app.evaluation.points.replay import PointLegs, Replay, Shift
 from msr_app.evaluation.points.rules import GREEDY, Driven, greedy_routes
 from msr_app.evaluation.points.scoring import expect
 from msr_app.recommendation.query import make_query
-from msr_core.slots import week_hour_of
-from sample_data.paths import START, TIME
 
 
 def test_calibration_of_a_worked_example():
@@ -55,19 +52,3 @@ def test_a_slots_prediction_is_that_of_the_hours_in_which_the_cabs_passed():
     passes, probability = np.zeros((1, 168, 1)), np.zeros((168, 1))
     passes[0, [8, 24 + 8], 0], probability[[8, 24 + 8, 48 + 8], 0] = (30, 10), (0.1, 0.5, 0.9)
     assert slot_tables(PointCounts(passes, passes), probability).predicted[8, 0] == pytest.approx(0.2)
-
-
-@pytest.mark.parametrize(("picked_up_s", "fares"), [(30, 0), (300, 1), (4000, 0)])
-def test_one_cab_takes_a_passenger_and_only_while_they_stand_there(town, picked_up_s, fares):
-    query = make_query(town, {"stops": 1})
-    stop = town.recommend(START, TIME, stops=1).routes[0].stops[0]
-    assert 30 < stop.leg_s < 300
-    starts = town.snapper.snap([START[0]] * 3, [START[1]] * 3)
-    one = {"point": np.array([stop.id]), "time_s": np.array([picked_up_s]), "fare_s": np.array([9999.0])}
-    shift = Shift(
-        day=0, begin_s=0, week_hours=[week_hour_of(town.local_time(TIME))], dropoffs=starts.take(0), **one
-    )
-    replay = Replay(PointLegs(town), query, shift, 300, None)
-    replay.run(starts)
-    assert replay.fares == fares
-    assert replay.empty_m >= 3 * stop.leg_m
