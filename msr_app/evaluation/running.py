@@ -182,7 +182,7 @@ def evaluate(
         fleet_by_patience=by_patience,
         fleet_hours=fleet_hours,
         patience_s=patience_s,
-        warnings=part.warnings,
+        warnings=(*part.warnings, *observed.streets.report.warnings()),
     )
 
 

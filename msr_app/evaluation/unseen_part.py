@@ -45,10 +45,10 @@ def choose_unseen(city: City, runner: PartitionRunner, asked: Selection, holdout
 
     days, warnings = len(overview.days), list(asked.dataset.report.warnings)
     if overlap:
+        shared = f"{len(overlap)} of these {days} days overlap" if days > 1 else "This day overlaps"
         warnings.append(
-            f"{len(overlap)} of these {days} days overlap those that the model was built from ({overlap[0]} to "
-            f"{overlap[-1]}), which flatters it. Build with --until and evaluate with a later --from, or build "
-            "with --holdout."
+            f"{shared} those that the model was built from ({overlap[0]} to {overlap[-1]}), which flatters it. "
+            "Build with --until and evaluate with a later --from, or build with --holdout."
         )
     if asked.dataset.settings != city.info.cleaning:
         warnings.append(

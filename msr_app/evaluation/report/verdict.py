@@ -1,6 +1,6 @@
 """An evaluation's main finding, in plain words."""
 
-from msr_app.evaluation.scores import CRUISE, OPTIMAL, Interval, StreetScores
+from msr_app.evaluation.scores import CRUISE, HABITS, OPTIMAL, Interval, StreetScores
 from msr_app.results import Cost
 from msr_app.units import format_cost
 
@@ -23,7 +23,8 @@ def verdict(streets: StreetScores, cost: Cost, *, flattered: bool) -> str:
     best, command = (scored[CRUISE], "cruise") if CRUISE in scored else (scored[OPTIMAL], "recommend")
     if flattered:
         opening = "This is no fair test, since the model was built from some of the same driving."
-    elif not is_clear(best.saving_interval):
+    # A saving that the drivers' own habits would be credited with too is the judges' error.
+    elif not is_clear(best.saving_interval) or 0 < best.saving <= scored[HABITS].saving:
         opening = "This data cannot tell the advice from the real drivers."
     else:
         opening = (

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import msr_app
+from msr_app.evaluation.report.verdict import verdict
 from sample_data.paths import TOWN
 
 LATER = "2025-06-16"
@@ -34,6 +35,13 @@ def test_a_sound_model_keeps_its_promise_and_beats_every_rule(found):
     assert found.calibration.error < 1.4 * found.calibration.sampling_error
     assert found.calibration.brier_skill > 0.02
     assert found.calibration.coverage > 0.9
+
+
+def test_no_win_is_claimed_where_the_judges_are_as_kind_to_the_drivers_own_habits(found):
+    cruise, *others, habits = found.streets.routes
+    kind = replace(found.streets, routes=(cruise, *others, replace(habits, metres=cruise.metres)))
+    assert verdict(found.streets, "distance", flattered=False).startswith("The advice beats")
+    assert verdict(kind, "distance", flattered=False).startswith("This data cannot tell")
 
 
 def test_wrong_chances_are_caught(early, town_data, found):
@@ -122,6 +130,8 @@ def test_held_out_cabs_are_scored_by_themselves_with_no_warning_of_overlap(town_
     held, more = (msr_app.evaluate(model, town_data, holdout=share, **day) for share in (None, 0.6))
     assert (held.holdout, held.resampled, held.overlapping_days, held.warnings) == (0.3, "cabs", (), ())
     assert held.routes[0].interval_m
+    unrecorded = replace(model, info=replace(model.info, settings=model.info.settings | {"holdout": None}))
+    assert msr_app.evaluate(unrecorded, town_data, holdout=0.3, starts=20, **day).overlapping_days == ()
     assert (more.overlapping_days, more.starts > held.starts) == ((LATER,), True)
     assert msr_app.evaluate(model, town_data, since="2025-06-17", starts=20).holdout is None
     with pytest.raises(msr_app.MsrError, match="holds out no cab"):
