@@ -41,9 +41,13 @@ class BlockRates:
     def __len__(self) -> int:
         return len(self.hazard)
 
-    def probability(self, week_hour: int) -> Floats:
-        """By block: of a hail in one pass. This is what a route promises."""
+    def measured(self, week_hour: int) -> Floats:
+        """By block: the probability of a hail in one pass, by its own level alone. This is what a map shows."""
         return -np.expm1(-self._trusted(week_hour, self.hazard, self.caution_per_hour[0]))
+
+    def probability(self, week_hour: int) -> Floats:
+        """What a route promises. It seeks out the blocks that stand out from their surroundings, so those count too."""
+        return -np.expm1(-self._trusted(week_hour, self.cautious_hazard, self.caution_per_hour[0]))
 
     def cautious(self, week_hour: int) -> Floats:
         """The probability to plan with."""
@@ -78,9 +82,7 @@ class BlockRates:
             hails=stored(arrays, "hails", "f", blocks, span=_FINITE),
             hazard=stored(arrays, "hazard", "f", blocks, span=_FINITE),
             cautious_hazard=stored(arrays, "cautious_hazard", "f", blocks, span=_FINITE),
-            caution_per_hour=stored(
-                {"caution_per_hour": np.full(2, 1e-9), **arrays}, "caution_per_hour", "f", 2, span=POSITIVE
-            ),
+            caution_per_hour=stored(arrays, "caution_per_hour", "f", 2, span=POSITIVE),
             profile=stored(arrays, "profile", "i", blocks, span=(0, profiles.shape[1] - 1)),
             hazard_profiles=profiles,
             pass_profiles=stored(arrays, "pass_profiles", "f", *profiles.shape, span=_FINITE),

@@ -18,7 +18,7 @@ class BlockSettings:
         own_profile_hails: A block with this many hails may have a profile over the week of its own.
         own_profiles: At most so many blocks have one, which bounds the size of a model.
         picked_m: About how much of a district's streets a planner uses. Caution is chosen for the best so much.
-        hedge_share: The weight that planning gives the streets around a block, beside its own rate.
+        hedge_share: The weight that planning and the promise give the streets around a block, beside its own rate.
         hedge_reach_m: The standard deviation of the Gaussian that weighs those streets.
     """
 

@@ -24,6 +24,9 @@ from msr_core.threads import local_workers
 from routing.cruising.scoring import Walks
 from routing.roads.paths.path import Spots
 
+# In metres and seconds. A walk is planned no further, whatever the limit: by then next to no cab is empty.
+_LONGEST_WALK = np.array([100_000.0, 18_000.0])
+
 Table = TypeVar("Table", Driven, Judged)
 
 
@@ -43,6 +46,8 @@ def judge_routes(
     """
     judges, habits = Judges(unseen.counts, counter), Habits.of(unseen.turns, city.network)
     router = Router(city, query, limits[0], np.unique(unseen.searches.on_map["week_hour"]))
+    reach = np.minimum(limits, _LONGEST_WALK)
+    planned = float(reach[0 if query.cost == "distance" else 1])
 
     def in_hour(starts: pd.DataFrame, hazards: Floats) -> _Hour:
         week_hour, spots = (
@@ -52,7 +57,7 @@ def judge_routes(
         costs = np.stack([city.network.length_m, edge_seconds(city, week_hour)])
         walks, driven = {}, {}
         if city.block_rates is not None:
-            walks[CRUISE] = _cruises(cruising_hour(city, week_hour, query.cost, query.limit), spots)
+            walks[CRUISE] = _cruises(cruising_hour(city, week_hour, query.cost, planned), spots)
             shared = shared_share(
                 starts, unseen.searches.openings, walks[CRUISE], costs[0], city.blocks.of_edge
             )
@@ -60,7 +65,7 @@ def judge_routes(
         for rule, at_stops, along_streets in router.routes(spots, week_hour):
             driven[rule], walks[rule] = at_stops, along_streets
         walks[HABITS], promised = (
-            habits.walks(*spots, week_hour, costs.T / limits),
+            habits.walks(*spots, week_hour, costs.T / reach),
             edge_hazard(city, week_hour),
         )
         judged = {

@@ -156,8 +156,12 @@ def evaluate(
         setup = Setup(model, by_distance, Habits.of(observed.streets.turns, model.network), fleet_settings)
         fleets = FleetComparison(setup, shifts, part.groups, progress)
         fleet, by_patience = fleets.scores(sizes, patience_s), fleets.by_patience(sizes, patience_s)
+    report = observed.streets.report
+    lost_m = report.too_long_m + report.no_path_m
     return Evaluation(
-        verdict=verdict(streets, cost, flattered=bool(part.overlapping_days)),
+        verdict=verdict(
+            streets, cost, flattered=bool(part.overlapping_days), unmatched=lost_m > report.matched_m
+        ),
         days=tuple(part.overview.days),
         overlapping_days=part.overlapping_days,
         hours=span.hours,
@@ -182,7 +186,7 @@ def evaluate(
         fleet_by_patience=by_patience,
         fleet_hours=fleet_hours,
         patience_s=patience_s,
-        warnings=(*part.warnings, *observed.streets.report.warnings()),
+        warnings=(*part.warnings, *report.warnings()),
     )
 
 

@@ -42,9 +42,7 @@ def test_the_rates_of_the_blocks_are_recovered(run, model):
     )
     known = off_m.min(axis=1) < 1
     passed = np.array([each.passed for each in truth])[known].T
-    by_hour = np.array(
-        [model.block_rates.probability(hour)[off_m.argmin(axis=1)[known]] for hour in range(168)]
-    )
+    by_hour = np.array([model.block_rates.measured(hour)[off_m.argmin(axis=1)[known]] for hour in range(168)])
     by_slot = np.array([by_hour[slot == SLOT_OF_WEEK_HOUR].mean(axis=0) for slot in range(SLOTS)])
     true, fitted = (
         (each * passed).sum(axis=0) / np.maximum(passed.sum(axis=0), 1)

@@ -15,14 +15,19 @@ def is_clear(bounds: Interval) -> bool:
     return bounds is not None and bounds[0] * bounds[1] > 0
 
 
-def verdict(streets: StreetScores, cost: Cost, *, flattered: bool) -> str:
-    """Whether the advice beats the real drivers in the cost that it was planned for, and keeps its promise."""
+def verdict(streets: StreetScores, cost: Cost, *, flattered: bool = False, unmatched: bool = False) -> str:
+    """Whether the advice beats the real drivers in the cost that it was planned for, and keeps its promise.
+
+    It is `flattered` by data that the model saw, and cannot be judged where most driving is `unmatched`.
+    """
     by_distance = cost == "distance"
     scored = {each.rule: each.metres if by_distance else each.seconds for each in streets.routes}
     real, unit = (streets.drivers.empty_m, "m") if by_distance else (streets.drivers.empty_s, "s")
     best, command = (scored[CRUISE], "cruise") if CRUISE in scored else (scored[OPTIMAL], "recommend")
     if flattered:
         opening = "This is no fair test, since the model was built from some of the same driving."
+    elif unmatched:
+        opening = "This is no fair test, since most of the driving could not be followed along the streets."
     # A saving that the drivers' own habits would be credited with too is the judges' error.
     elif not is_clear(best.saving_interval) or 0 < best.saving <= scored[HABITS].saving:
         opening = "This data cannot tell the advice from the real drivers."

@@ -38,7 +38,7 @@ def fitted(hazard, traffic, calls=0.0, may_stop=True):
 
 
 def test_luck_is_shrunk_away_where_blocks_are_alike_and_differences_are_kept_where_they_are_not():
-    alike, uneven = (fitted(hazard, 1.0).probability(40) for hazard in (0.04, UNEVEN))
+    alike, uneven = (fitted(hazard, 1.0).measured(40) for hazard in (0.04, UNEVEN))
     assert alike.std() < 0.1 * alike.mean()
     assert np.corrcoef(uneven, UNEVEN)[0, 1] > 0.9
     assert uneven.std() > 0.75 * UNEVEN.std()

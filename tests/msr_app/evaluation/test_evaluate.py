@@ -3,11 +3,12 @@ from dataclasses import replace
 from html import unescape
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import msr_app
 from msr_app.evaluation.report.verdict import verdict
-from sample_data.paths import TOWN
+from sample_data.paths import FLEET, TOWN
 
 LATER = "2025-06-16"
 
@@ -42,6 +43,12 @@ def test_no_win_is_claimed_where_the_judges_are_as_kind_to_the_drivers_own_habit
     kind = replace(found.streets, routes=(cruise, *others, replace(habits, metres=cruise.metres)))
     assert verdict(found.streets, "distance", flattered=False).startswith("The advice beats")
     assert verdict(kind, "distance", flattered=False).startswith("This data cannot tell")
+
+
+def test_fixes_too_far_apart_to_follow_give_a_warning_and_no_win(early):
+    result = msr_app.evaluate(early, pd.read_csv(FLEET).iloc[::6], since=LATER, until=LATER, starts=50)
+    assert "too far apart to follow" in result.warnings[-1]
+    assert result.verdict.startswith("This is no fair test")
 
 
 def test_wrong_chances_are_caught(early, town_data, found):
