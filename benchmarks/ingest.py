@@ -1,4 +1,4 @@
-"""`msr ingest` on Cabspotting against pandas and TransBigData: time, memory, and why the counts differ.
+"""`msr ingest` on Cabspotting against TransBigData and a bare parse: time, memory, and why the counts differ.
 
 python -m benchmarks.ingest
 """
@@ -33,30 +33,41 @@ def cabspotting_folder() -> Path:
 
 
 def compare_speed(folder: Path, output: Path) -> None:
-    """Run the two in turn, so that a busy spell of the machine falls on both."""
+    """Run the three in turn, so that a busy spell of the machine falls on all."""
     rounds = [
         (
             run(MSR, "ingest", folder, "-o", output, "--format", "json"),
             run(sys.executable, "-m", "benchmarks.ingest_peer", folder),
+            run(sys.executable, "-m", "benchmarks.ingest_floor", folder),
         )
         for _ in range(REPEATS)
     ]
-    ours, peer = (
+    ours, peer, floor = (
         sorted(runs, key=lambda done: done.seconds)[REPEATS // 2] for runs in zip(*rounds, strict=True)
     )
     print_table(
         ["Whole process", "Seconds", "Peak MB", "Pick-ups"],
         [
-            [name, f"{done.seconds:.2f}", f"{done.peak_mb:,.0f}", f"{json.loads(done.stdout)['pickups']:,}"]
-            for name, done in (("msr ingest", ours), ("pandas and TransBigData", peer))
+            [
+                name,
+                f"{done.seconds:.2f}",
+                f"{done.peak_mb:,.0f}",
+                f"{json.loads(done.stdout).get('pickups', 0):,}",
+            ]
+            for name, done in (
+                ("msr ingest", ours),
+                ("pandas and TransBigData", peer),
+                ("Arrow's parse alone", floor),
+            )
         ],
     )
     ratios = {
-        "Speed": peer.seconds / ours.seconds,
+        "Speed, to the peer's": peer.seconds / ours.seconds,
         "Speed, the peer's imports left out": json.loads(peer.stdout)["work_s"] / ours.seconds,
-        "Memory": ours.peak_mb / peer.peak_mb,
+        "Memory, to the peer's": ours.peak_mb / peer.peak_mb,
+        "Time, to Arrow's parse alone": ours.seconds / floor.seconds,
     }
-    print_table(["msr to the peer", "Ratio"], [[name, f"{ratio:.2f}"] for name, ratio in ratios.items()])
+    print_table(["msr ingest", "Ratio"], [[name, f"{ratio:.2f}"] for name, ratio in ratios.items()])
 
 
 def judged_fixes(folder: Path, output: Path) -> "pd.DataFrame":

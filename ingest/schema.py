@@ -16,11 +16,17 @@ _PLACE = [("time", TIME), ("lat", pa.float64()), ("lon", pa.float64())]
 # known to have driven, or stood, between the previous row and this one.
 _TRACK = [("cab", LABEL), ("spell", pa.int64()), *_PLACE, ("joined", pa.bool_())]
 
+
+def _without_nulls(columns: list[tuple[str, pa.DataType]]) -> pa.Schema:
+    """Parquet writes such columns a third faster."""
+    return pa.schema(pa.field(name, kind, nullable=False) for name, kind in columns)
+
+
 TABLES = {
     # From the drop-off fix up to and including the pick-up fix.
-    "vacant": pa.schema([*_TRACK, ("pickup", pa.bool_())]),
+    "vacant": _without_nulls([*_TRACK, ("pickup", pa.bool_())]),
     # From the pick-up fix up to and including the drop-off fix.
-    "occupied": pa.schema(_TRACK),
+    "occupied": _without_nulls(_TRACK),
     # The drop-off is null where it is unknown or a silence broke the fare.
     "pickups": pa.schema(
         [("cab", LABEL), *_PLACE, ("hail", LABEL), *((f"dropoff_{name}", kind) for name, kind in _PLACE)]

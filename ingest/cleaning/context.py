@@ -73,6 +73,14 @@ class Context:
 
     def near(self, lat: Floats, lon: Floats) -> Bools:
         """Whether each position is within reach of the city."""
+        if len(lat):
+            # Mostly even the corners of the box around them all are.
+            lats, lons = np.meshgrid([lat.min(), lat.max()], [lon.min(), lon.max()])
+            if (
+                np.ptp(lons) < 180
+                and (distance_m(*self.centre, lats, lons) <= self.settings.max_distance_m).all()
+            ):
+                return np.ones(len(lat), bool)
         return distance_m(*self.centre, lat, lon) <= self.settings.max_distance_m
 
 

@@ -113,13 +113,16 @@ def days(fixes: Fixes, longitude: float) -> Ints:
 
 def flicker(fixes: Fixes) -> Bools:
     """Fares too short to be one, and then vacancies too short to have found one."""
-    fares = _blips(fixes, OCCUPIED, fixes.settings.flicker_fare_s)
+    starts, limits = fixes.runs[0], fixes.settings
+    fares = _blips(fixes, OCCUPIED, limits.flicker_fare_s)
+    # The first fix of each run is all that the second rule looks at.
     rest = np.flatnonzero(~fares)
-    fares[rest] = _blips(fixes.take(rest), VACANT, fixes.settings.flicker_vacant_s)
-    return fares
+    heads = fixes.take(starts[rest])
+    fares[rest] = heads.rows_of(_blips(heads, VACANT, limits.flicker_vacant_s))
+    return fixes.rows_of(fares)
 
 
 def _blips(fixes: Fixes, status: int, longest_s: float) -> Bools:
     statuses = fixes.status[fixes.runs[0]]
     between = (previous(statuses) != OTHER) & (np.roll(statuses, -1) != OTHER)
-    return fixes.rows_of(fixes.brief_runs(status, longest_s) & between)
+    return np.asarray(fixes.brief_runs(status, longest_s) & between)

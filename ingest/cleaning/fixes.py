@@ -40,10 +40,21 @@ class Fixes:
     def __len__(self) -> int:
         return len(self.cab)
 
-    def take(self, rows: Ints | Bools) -> "Fixes":
+    def take(self, rows: Ints) -> "Fixes":
         """Some of the rows."""
         *columns, _ = (getattr(self, column.name) for column in fields(self))
-        return Fixes(*(column[rows] for column in columns), self.settings)  # type: ignore[call-arg]
+        return Fixes(*(column.take(rows) for column in columns), self.settings)  # type: ignore[call-arg]
+
+    def without(self, faulty: Bools) -> "Fixes":
+        """The other rows. Only the steps across the gaps are measured again."""
+        rows = np.flatnonzero(~faulty)
+        rest = self.take(rows)
+        if "step_m" in vars(self) and len(rows):
+            steps_m, after = self.step_m.take(rows), np.flatnonzero(previous(faulty).take(rows))
+            before = np.maximum(after - 1, 0)
+            steps_m[after] = distance_m(rest.lat[before], rest.lon[before], rest.lat[after], rest.lon[after])
+            vars(rest)["step_m"] = steps_m
+        return rest
 
     @cached_property
     def first(self) -> Bools:

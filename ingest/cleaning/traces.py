@@ -60,7 +60,7 @@ def _apply_rules(
                 tally.devices += context.devices(
                     reason, cabs, fixes.cab[faulty], fixes.time[faulty], np.bincount(every_cab)
                 )
-            fixes = fixes.take(~faulty)
+            fixes = fixes.without(faulty)
     # Fixes of another status stay until now, because they break the trace around them.
     drops.append(_drops(fixes, fixes.status == OTHER, Reason.OTHER_STATUS))
     return fixes
@@ -73,7 +73,7 @@ def _in_utc(columns: dict[str, np.ndarray], context: Context, drops: list[Drops]
     time, lost = unfold(columns["cab"], time, late, columns["lat"], columns["lon"], columns["origin"])
     fixes = Fixes(time=time, **columns, settings=context.settings)
     drops.append(_drops(fixes, lost, Reason.REPEATED_HOUR))
-    return fixes.take(~lost)
+    return fixes.without(lost)
 
 
 def _drops(fixes: Fixes, faulty: Bools, reason: Reason) -> Drops:
@@ -85,10 +85,8 @@ def _measure(fixes: Fixes, tally: Tally) -> None:
     kept = fixes.status != OTHER
     if not kept.any():
         return
-    tally.period_ms += [
-        int(fixes.time.min(where=kept, initial=1 << 62)),
-        int(fixes.time.max(where=kept, initial=0)),
-    ]
+    times = fixes.time if kept.all() else fixes.time[kept]
+    tally.period_ms += [int(times.min()), int(times.max())]
     conditions = {
         "kept": kept,
         "cabs": changes(fixes.cab[kept]),
@@ -100,8 +98,8 @@ def _measure(fixes: Fixes, tally: Tally) -> None:
     steady = fixes.joined & ~changes(fixes.status)
     for name, status in (("vacant", VACANT), ("occupied", OCCUPIED)):
         steps = steady & (fixes.status == status)
-        tally.counts[f"{name}_m"] += round(fixes.step_m[steps].sum())
-        tally.counts[f"{name}_s"] += round(fixes.step_s[steps].sum())
+        tally.counts[f"{name}_m"] += round((fixes.step_m * steps).sum())
+        tally.counts[f"{name}_s"] += round((fixes.step_s * steps).sum())
 
 
 def _tables(fixes: Fixes, cabs: pa.Array, spells: dict[int, int]) -> dict[str, pa.Table]:

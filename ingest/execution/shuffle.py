@@ -34,11 +34,11 @@ def write_spill(tables: Sequence[pa.Table], path: Path) -> tuple[Spill, Counter[
     names = pa.concat_arrays([chunk.dictionary for chunk in chunks]).unique().sort()
     ranks = [pc.index_in(chunk.dictionary, names).to_numpy()[chunk.indices.to_numpy()] for chunk in chunks]
     cabs = np.concatenate(ranks)
-    table = table.drop_columns("cab").combine_chunks()
+    table = table.drop_columns("cab")
     if (cabs[1:] < cabs[:-1]).any():
         # numpy sorts 16-bit keys by radix, in linear time.
         order = np.argsort(cabs.astype(np.uint16) if len(names) < 1 << 16 else cabs, kind="stable")
-        table, cabs = table.take(order), cabs[order]
+        table, cabs = table.combine_chunks().take(order), cabs[order]
     table = table.append_column("cab", pa.DictionaryArray.from_arrays(cabs, names, safe=False))
     with (
         written_whole(path, durable=False) as draft,
@@ -78,14 +78,24 @@ def gather(spills: Sequence[Spill], cabs: Sequence[str]) -> dict[str, pa.Array]:
     parts: dict[str, list[pa.Array]] = {}
     for spill in spills:
         with pa.memory_map(os.fspath(spill.path)) as file:
-            batch = pa.ipc.open_file(file).get_batch(0)
-            names, ranks = batch["cab"].dictionary, batch["cab"].indices.to_numpy()
+            reader = pa.ipc.open_file(file)
+            names = reader.get_batch(0)["cab"].dictionary
             low = bisect_left(names, cabs[0], key=pa.StringScalar.as_py)
             high = bisect_right(names, cabs[-1], key=pa.StringScalar.as_py)
-            start, end = np.searchsorted(ranks, np.array([low, high], ranks.dtype))
-            own = pc.index_in(names[low:high], wanted).take(ranks[start:end] - low)
-            for name in batch.schema.names:
+            indices, slices = pc.index_in(names[low:high], wanted), []
+            for batch in map(reader.get_batch, range(reader.num_record_batches)):
+                ranks = batch["cab"].indices.to_numpy()
+                start, end = np.searchsorted(ranks, np.array([low, high], ranks.dtype))
+                slices.append(batch[start:end])
+            for name in reader.schema.names:
+                own = [each[name].indices if name == "cab" else each[name] for each in slices]
                 # A copy lets go of the file, whose mapped pages would otherwise pile up in memory.
-                part = own if name == "cab" else pa.concat_arrays([batch[name][start:end]])
-                parts.setdefault(name, []).append(part)
-    return {name: pa.concat_arrays(parts.pop(name)) for name in list(parts)}
+                part = pa.concat_arrays(own)
+                parts.setdefault(name, []).append(
+                    indices.take(part.to_numpy() - low) if name == "cab" else part
+                )
+    return {name: _joined(parts.pop(name)) for name in list(parts)}
+
+
+def _joined(parts: list[pa.Array]) -> pa.Array:
+    return parts[0] if len(parts) == 1 else pa.concat_arrays(parts)

@@ -58,4 +58,9 @@ def is_time(cell: str) -> bool:
     """Whether a cell looks like a time of any kind."""
     if re.fullmatch(r"[1-3]\d{9}(?:\d{3}){0,3}(?:[.,]\d+)?", cell) or is_clock(cell):
         return True
-    return len(cell) >= len("1/1/08 1:1") and any(re.match(pattern, cell) for pattern in PATTERNS)
+    # Compiling the patterns takes longer than reading a small file, and words and decimals need none.
+    return (
+        len(cell) >= len("1/1/08 1:1")
+        and not re.fullmatch(r"\D*|-?\d{1,7}\.\d+", cell)
+        and any(re.match(pattern, cell) for pattern in PATTERNS)
+    )

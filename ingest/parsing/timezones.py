@@ -21,7 +21,15 @@ def count_cells(lat: Floats, lon: Floats) -> Counter[int]:
         ((lat + 90) * _CELLS_PER_DEGREE).astype(np.int32),
         ((lon + 180) * _CELLS_PER_DEGREE).astype(np.int32),
     )
-    cells, counts = np.unique(rows * _COLUMNS + columns, return_counts=True)
+    cells = rows * _COLUMNS + columns
+    first = int(cells.min())
+    # Within one city counting is several times faster than sorting.
+    if cells.max() - first < 16 * len(cells):
+        counts = np.bincount(cells - first)
+        seen = np.flatnonzero(counts > 0)
+        cells, counts = seen + first, counts[seen]
+    else:
+        cells, counts = np.unique(cells, return_counts=True)
     return Counter(dict(zip(cells.tolist(), counts.tolist(), strict=True)))
 
 

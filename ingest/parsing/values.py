@@ -80,7 +80,7 @@ def as_text(column: pa.Array) -> pa.Array:
         text = None if "binary" in str(column.type) else column.cast(pa.string())
     if text is None:
         text = pa.array(
-            [None if cell is None else cell_text(cell) for cell in column.to_pylist()], pa.string()
+            [None if cell is None else cell_text(cell) for cell in _as_python(column)], pa.string()
         )
     text = text.fill_null("") if text.null_count else text
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
@@ -91,6 +91,13 @@ def as_text(column: pa.Array) -> pa.Array:
         text = pa.array(normal, pa.string()).take(distinct.indices)
     # Some logs close each record with a semicolon.
     return pc.utf8_trim(text, " \t\r\n;\u200b\ufeff")
+
+
+def _as_python(column: pa.Array) -> list[object]:
+    try:
+        return list(column.to_pylist())
+    except (ValueError, OverflowError):  # Python's own times have no nanoseconds, and no year 10000.
+        return [column[row : row + 1].to_string() for row in range(len(column))]
 
 
 def labels(column: pa.Array) -> tuple[list[str], NDArray[np.int32]]:

@@ -139,12 +139,17 @@ def _split_regular(
     width = _usual_width(data, delimiter)
     if width <= max(types) or _quotes_confuse_arrow(data, delimiter):
         return None
-    if delimiter == WHITESPACE and (b"\t" in data or _has_padding(data)):
+    # Padding makes empty fields, which show below where every field is read as a number or a label.
+    shows = len(types) == width and pa.string() not in types.values()
+    if delimiter == WHITESPACE and (b"\t" in data or (not shows and _has_padding(data))):
         return None
     table = _read(data, types, width, arrow_csv.ParseOptions(delimiter=delimiter))
     if table is None or len(table) != count_lines(data) or any(column.null_count for column in table.columns):
         return None
     columns = {position: _single(table[str(position)]) for position in types}
+    labels = (column.dictionary for column in columns.values() if pa.types.is_dictionary(column.type))
+    if delimiter == WHITESPACE and any("" in names.to_pylist() for names in labels):
+        return None
     # An empty row shows as a null among numbers, but as nothing odd in text.
     if not any(map(is_numeric, columns.values())) and not _filled(columns.values()).all():
         return None

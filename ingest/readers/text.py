@@ -66,18 +66,18 @@ def text_blocks(name: str, stream: IO[bytes], options: ReadOptions) -> Iterator[
 
 def cut_at_rows(name: str, chunks: Iterable[bytes], max_line_bytes: int) -> Iterator[tuple[int, bytes]]:
     """Regroup chunks so that no row is split between two, not even at a newline within quotes."""
-    line, rest = 1, b""
+    line, block, rest = 1, b"", b""
     for chunk in chunks:
-        data = rest + chunk
+        # Most files are one block, whose lines need no counting.
+        line, data = line + count_lines(block), rest + chunk
         _refuse_long_lines(name, data, line, max_line_bytes)
         end = _last_row_end(data, max_line_bytes)
         block, rest = data[:end], data[end:]
         if block:
             yield line, block
-            line += count_lines(block)
     # DOS tools end a file with Ctrl-Z.
     if rest := rest.rstrip(b"\x1a"):
-        yield line, rest if rest.endswith(b"\n") else rest + b"\n"
+        yield line + count_lines(block), rest if rest.endswith(b"\n") else rest + b"\n"
 
 
 def _last_row_end(data: bytes, max_line_bytes: int) -> int:

@@ -41,8 +41,9 @@ class Findings:
         """Note the times of rows that were read."""
         hours = ms // HOUR_MS
         first = int(hours.min())
-        for flag in np.flatnonzero(np.bincount(flags)).tolist() if flags.any() else [0]:
-            counts = np.bincount((hours[flags == flag] if flags.any() else hours) - first)
+        alike = flags.min() == flags.max()
+        for flag in (flags[:1] if alike else np.unique(flags)).tolist():
+            counts = np.bincount((hours if alike else hours[flags == flag]) - first)
             seen = np.flatnonzero(counts)
             self.hours.update(
                 {

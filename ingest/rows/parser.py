@@ -149,6 +149,7 @@ def _statuses(fields: Fields) -> Codes:
     texts, indices = values.labels(fields.columns["status"])
     words = [values.status_word(text) for text in texts]
     meanings = [fields.plan.status.meaning(word) for word in words]
+    indices = indices.astype(np.intp)
     counts = np.bincount(indices[fields.reasons == 0] if fields.reasons.any() else indices)
     for at in np.argsort(-counts, kind="stable")[:STATUSES]:
         fields.findings.statuses[words[at][:20], meanings[at]] += int(counts[at])
@@ -158,4 +159,6 @@ def _statuses(fields: Fields) -> Codes:
 
 
 def _labelled(cabs: list[str], indices: np.ndarray) -> pa.Array:
-    return pa.DictionaryArray.from_arrays(indices.astype(np.int32, copy=False), pa.array(cabs, pa.string()))
+    return pa.DictionaryArray.from_arrays(
+        indices.astype(np.int32, copy=False), pa.array(cabs, pa.string()), safe=False
+    )

@@ -22,7 +22,7 @@ from ingest.readers.json_lines import json_table
 from ingest.readers.parquet import parquet_table
 from ingest.readers.sample import Sample
 from ingest.readers.sources import Source, Unpacker
-from ingest.readers.text import as_utf8, count_lines, is_json_lines, text_blocks
+from ingest.readers.text import as_utf8, is_json_lines, text_blocks
 from ingest.schema import Kind
 from ingest.settings import ReadOptions
 from msr_core.errors import Option
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 FRAME = "DataFrame"
 # Files that come with data sets. Skipping one is no cause for a warning.
 _COMPANION = re.compile(r"(?i)readme.*|licen[cs]e.*|_.*|.*\.(md|pdf|toml|crc)")
+_NOTES = re.compile(r"(?i)(readme|licen[cs]e)(\.md|\.txt)?")
 # Two first lines have one shape if they differ only in numbers, other than the whole degrees.
 _SHAPE = re.compile(rb"(\d+\.)\d+|\d+")
 
@@ -132,6 +133,8 @@ class Reader:
             )  # Its traceback would keep the file's text in memory.
 
     def _of_text(self, source: Source) -> Iterator[Piece]:
+        if _NOTES.fullmatch(Path(source.name).name):
+            raise UnusableFileError(f"{source.name} is named as a note, not as data.")
         blocks = text_blocks(source.name, source.stream, self.options)
         _, data = next(blocks, (1, b""))
         if len(data) < HEAD_BYTES:
@@ -143,7 +146,7 @@ class Reader:
             return
         plan = self._plan_of_text(source.name, data)
         *_, data = data.split(b"\n", plan.lines_before_data)
-        first = [(1 + plan.lines_before_data, data)] if count_lines(data) else []
+        first = [(1 + plan.lines_before_data, data)] if b"\n" in data else []
         yield from self._pieces(source.name, plan, chain(first, blocks))
 
     def _plan_of_text(self, name: str, data: bytes) -> Plan:

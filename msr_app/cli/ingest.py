@@ -1,5 +1,7 @@
 """`msr ingest`: clean raw taxi data into a folder of Parquet tables."""
 
+import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -32,7 +34,7 @@ def ingest(
     """
     from msr_app.training import ingesting
 
-    with progress_bars() as progress:
+    with progress_bars() as progress, nullcontext() if scheduler else _HidingPandas():
         dataset = ingesting.ingest(
             inputs, output, reading=reading, cleaning=cleaning, scheduler=scheduler, progress=progress
         )
@@ -42,3 +44,17 @@ def ingest(
         show_json({**dataset.report.to_dict(), "kind": dataset.kind, "tz": dataset.tz, "period": period})
     else:
         show([*describe(dataset), "", f"Wrote {output}"])
+
+
+class _HidingPandas:
+    """Arrow loads pandas if it can, only to ask whether a list is a Series. That takes a tenth of a large run."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+    def __enter__(self) -> None:
+        sys.meta_path.insert(0, self)
+
+    def __exit__(self, *_: object) -> None:
+        sys.meta_path.remove(self)
