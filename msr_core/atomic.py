@@ -123,7 +123,7 @@ def unwinding_on_signals() -> Iterator[None]:
 def written_whole(path: Path, *, durable: bool = True) -> Iterator[Path]:
     """Yield a name to write under. The file takes the place of `path` only once it is complete and on disk.
 
-    A scratch file need not be `durable`: nothing reads it after a power cut.
+    A file need not be `durable` if nothing reads it after a power cut, or if its reader checks it.
     """
     with draft_beside(path) as draft:
         yield draft

@@ -123,7 +123,8 @@ def clean(task: Partition) -> tuple[Drops, Tally]:
 
 def _write_part(table: pa.Table, path: Path) -> None:
     steady = [column.name for column in table.schema if column.type in (TIME, pa.int64())]
-    with written_whole(path) as draft:
+    # Waiting for the disk would idle the threads. Sizes and checksums show a part that a power cut spoilt.
+    with written_whole(path, durable=False) as draft:
         pq.write_table(
             table,
             os.fspath(draft),
