@@ -82,7 +82,7 @@ def run(
             for drops, counted in workers.map(tasks.clean, partitions, progress=progress, step="Cleaning"):
                 dropped.add(drops)
                 tally.add(counted)
-        diagnosis.check_twelve_hours(dropped.counts, findings, tally)
+        diagnosis.check_twelve_hours(dropped.counts, findings, tally, tz)
         if not tally.counts["pickups"]:
             raise diagnosis.no_pickups(dropped.counts, findings, tally, reader.plans)
         shutil.rmtree(scratch)

@@ -9,7 +9,7 @@ from ingest.detection.column_names import match_names
 from ingest.detection.file_names import stem_of
 from ingest.detection.layouts import Layout, recognise
 from ingest.detection.positions import PositionRule, position_rule
-from ingest.detection.qualifiers import duration_unit_in, passed_over, zone_in_title
+from ingest.detection.qualifiers import duration_unit_in, passed_over, rival_clocks, zone_in_title
 from ingest.detection.status import StatusRule, status_doubts, status_rule
 from ingest.errors import IngestError, Message, for_report, with_columns
 from ingest.parsing.time_patterns import is_clock, is_date, is_serial, is_time
@@ -90,6 +90,10 @@ def make_plan(
     if time in sample.instants and not (input_tz or title_zone or options.local_clock):
         input_tz = "UTC"
         doubts.append(_INT96)
+    if "time" in places and not (
+        input_tz or title_zone or "time" in options.columns or "time_zone" in places
+    ):
+        doubts += rival_clocks(sample, places)
     if "%I" in (time_format or "") and "%p" not in (time_format or "") and "am_pm" not in places:
         doubts.append(
             (Option("time_format"), " has a 12-hour clock and no %p, so every time was read as AM.")

@@ -97,6 +97,14 @@ def position_rule(
         per_degree = (scale or 1) * (100 if crs == NMEA else 1)
         y, x = _typical(ys) / per_degree, _typical(xs) / per_degree
         _check_degrees(name, y, x, swap, scale or 1)
+        if crs == WGS84 and _look_sexagesimal(ys / per_degree) and _look_sexagesimal(xs / per_degree):
+            doubts.append(
+                (
+                    f"The digits of positions such as {y:.6f}, {x:.6f} look like minutes and seconds, since no "
+                    "pair of them "
+                    "reaches 60. They were read as decimals. If that is wrong, write them as 37°46'12\".",
+                )
+            )
         if options.coordinate_scale and not options.tz and (y or x) and abs(y) <= 9 and abs(x) <= 18:
             doubts.append(
                 (
@@ -139,6 +147,13 @@ def _look_like_nmea(ys: Floats, xs: Floats) -> bool:
         and float(np.mean(numbers % 100 < 60)) > 0.98
         and bool((numbers % 1).any())
     )
+
+
+def _look_sexagesimal(degrees: Floats) -> bool:
+    """Whether they fit dd.mmss: they cross from one minute to another, and the seconds take many values below 60."""
+    digits = np.floor(np.abs(degrees[np.isfinite(degrees) & (degrees != 0)]) % 1 * 1e4 + 1e-6)
+    minutes, seconds = map(np.unique, np.divmod(digits, 100))
+    return len(minutes) > 1 and len(seconds) >= 20 and bool(max(minutes[-1], seconds[-1]) < 60)
 
 
 def _nmea_doubt(y: float, x: float, *, scaled: bool) -> Message:

@@ -2,12 +2,19 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
 
 from ingest.detection import column_names as names
 from ingest.errors import Message, with_columns
 from ingest.parsing.clocks import half_of_day, is_zone_name, offset_ms
-from ingest.parsing.values import cell_number, is_blank
+from ingest.parsing.time_patterns import is_time
+from ingest.parsing.times import HOUR_MS, WALL_CLOCK, parse_times
+from ingest.parsing.values import cell_number, is_blank, status_word
 from ingest.readers.sample import Sample
+from msr_core.errors import Option
 
 _ZONE_NAME = re.compile(r".*(timezone|tzname|tzid|时区|zeitzone)(name|offset)?|tz|(utc|gmt|tz|zone)offset.*")
 _SIDE_NAME = re.compile(
@@ -28,6 +35,7 @@ _OUTCOME_NAME = re.compile(
 _DONE_NAME = re.compile(r"(is|was|trip|ride)?(completed|finished|fulfilled)")
 # A sum or a rule about cancelling does not say that this trip was.
 _NO_EVENT = re.compile(r"fee|charge|amount|price|cost|rate|policy|count|deadline|able")
+_ABBREVIATION = re.compile(r"(?i)(?<![a-z])([ecmp][sd]t|[cew]es?t|[bijk]st|ae[sd]t|msk|sgt|hkt)(?![a-z])")
 _HOUR = re.compile(r"(?<![\d:])(\d\d?):\d\d")
 _FEW_VALUES = 8
 
@@ -42,7 +50,8 @@ def find_qualifiers(sample: Sample, columns: Mapping[str, int], kind: str) -> di
     zones = (
         at
         for at in free
-        if _ZONE_NAME.fullmatch(titles[at]) or (len(free[at]) <= 2 and sample.mostly(at, _is_zone))
+        if _ZONE_NAME.fullmatch(titles[at])
+        or (len(free[at]) <= 2 and sample.mostly(at, partial(_is_zone, titles[at])))
     )
     if (zone := next(zones, None)) is not None:
         found["time_zone"] = zone
@@ -60,9 +69,12 @@ def find_qualifiers(sample: Sample, columns: Mapping[str, int], kind: str) -> di
     return found
 
 
-def _is_zone(cell: str) -> bool:
-    return is_zone_name(cell) or (
-        cell_number(cell) is None and len(cell) > 2 and cell[0] in "+-UG" and offset_ms(cell) is not None
+def _is_zone(title: str, cell: str) -> bool:
+    """A bare number is a zone only under a name that hints at one."""
+    offset = cell.startswith(("+", "-", "UTC", "GMT")) and offset_ms(cell) is not None
+    hinted = cell_number(cell) is None or title in ("offset", "zone")
+    return (
+        is_zone_name(cell) or (offset and hinted) or (cell.isupper() and bool(_ABBREVIATION.fullmatch(cell)))
     )
 
 
@@ -120,7 +132,7 @@ def zone_in_title(title: str) -> str | None:
         return "UTC"
     if is_zone_name(unit := names.unit_of(title)) or (unit.startswith(("+", "-")) and offset_ms(unit)):
         return unit
-    found = re.search(r"(?i)(?<![a-z])([ecmp][sd]t|[cew]es?t|[bijk]st|ae[sd]t|msk|sgt|hkt)(?![a-z])", title)
+    found = _ABBREVIATION.search(title)
     return found[0].upper() if found else None
 
 
@@ -160,12 +172,16 @@ def passed_over(sample: Sample, columns: Mapping[str, int]) -> Iterator[Message]
                 with_columns(**{twin: at + 1}),
                 ".",
             )
-        elif _SIDE_NAME.fullmatch(plain) and any(
-            word[0] in "sw" or word[-1] == "w" for word in sample.words(at)
-        ):
+        elif _is_hemisphere(sample, at, columns):
             yield (
                 f"Column {title} seems to give a hemisphere, and was passed over. If so, give the "
                 "coordinates their signs.",
+            )
+        elif (
+            "outcome" in columns and _says_cancelled(plain) and _cancels_more(sample, at, columns["outcome"])
+        ):
+            yield (
+                f"Column {title} seems to mark more trips as cancelled, and was passed over. If so, remove those rows.",
             )
     if "cab" in columns and sample.mostly(columns["cab"], re.compile(r"(?i)\d[.,]\d{1,5}e\+\d+").fullmatch):
         yield (
@@ -173,3 +189,43 @@ def passed_over(sample: Sample, columns: Mapping[str, int]) -> Iterator[Message]
             "may share one. "
             "Export them as text.",
         )
+
+
+def _is_hemisphere(sample: Sample, at: int, columns: Mapping[str, int]) -> bool:
+    words = sample.words(at)
+    if _SIDE_NAME.fullmatch(names.plain(sample.title(at))):
+        return any(word[0] in "sw" or word[-1] == "w" for word in words)
+    unsigned = {role for role in ("lat", "lon") if role in columns and sample.typical(columns[role]) > 0}
+    south = "lat" in unsigned and at == columns["lat"] + 1 and words <= {"s", "south"}
+    return south or ("lon" in unsigned and words <= {"w", "west"})
+
+
+def _cancels_more(sample: Sample, at: int, outcome: int) -> bool:
+    more, known = (
+        [is_cancelled(sample.title(each), status_word(cell)) for cell in sample.cells(each)]
+        for each in (at, outcome)
+    )
+    return any(new and not old for new, old in zip(more, known, strict=True))
+
+
+def rival_clocks(sample: Sample, columns: Mapping[str, int]) -> Iterator[Message]:
+    """Other columns of clock times that run whole hours ahead of the one read or behind it, as UTC would."""
+    chosen = sample.title(columns["time"])
+    others = [at for at in range(sample.width) if at not in columns.values() and sample.mostly(at, is_time)]
+    for at in others if "local" not in chosen.lower() else ():
+        ours, theirs = (
+            parse_times(pa.array(sample.cells(each), pa.string())) for each in (columns["time"], at)
+        )
+        hours = (theirs.ms - ours.ms)[ours.flags & theirs.flags & WALL_CLOCK > 0] / HOUR_MS
+        if len(hours) and not zone_in_title(sample.title(at)):
+            apart = round(2 * float(np.median(hours))) / 2
+            if 1 <= abs(apart) <= 14 and np.median(np.abs(hours - apart)) < 1 / 60:
+                yield (
+                    f"Columns {chosen} and {sample.title(at)} are {abs(apart):g} h apart, so one may be in "
+                    f"UTC. {chosen} was "
+                    "taken as the city's clock. If it is not, give ",
+                    Option("input_tz", "UTC"),
+                    " or ",
+                    with_columns(time=sample.column(at)),
+                    ".",
+                )

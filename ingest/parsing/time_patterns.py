@@ -27,6 +27,7 @@ _DATES = (
 )
 _DIGITS = r"(?P<hour>\d\d)-?(?P<minute>\d\d)-?(?P<second>\d\d)?(?:\.(?P<fraction>\d+))?"
 
+SERIAL = r"(3[5-9]|[45]\d)\d{3}[.,]\d{5,}"
 CLOCK_ONLY = f"(?i)^{_CLOCK}{_ZONE}$"
 PATTERNS = (
     *(f"(?i)^{day}(?:[-t_:]|,? +(?:at )?){_CLOCK}{_ZONE}$" for day in _DATES),
@@ -51,7 +52,7 @@ def is_date(cell: str) -> bool:
 
 def is_serial(cell: str) -> bool:
     """Whether a cell is a spreadsheet's count of days from 1995 to 2064, fine enough to give the second."""
-    return re.fullmatch(r"(3[5-9]|[45]\d)\d{3}[.,]\d{5,}", cell) is not None
+    return re.fullmatch(SERIAL, cell) is not None
 
 
 def is_time(cell: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ingest.parsing.time_patterns import CLOCK_ONLY, MONTHS, PATTERNS
+from ingest.parsing.time_patterns import CLOCK_ONLY, MONTHS, PATTERNS, SERIAL
 from ingest.parsing.values import Codes, as_text, is_numeric, mask_of, numbers
 from msr_core.arrays import Floats, Ints
 
@@ -154,8 +154,12 @@ def _from_text(text: pa.Array, time_format: str | None, day: date | None) -> Tim
     grouped = pc.match_substring_regex(text, _GROUPED)
     plain = pc.if_else(grouped, pc.replace_substring_regex(text, r"\D", ""), text)
     times = _from_numbers(pc.if_else(pc.match_substring_regex(plain, _EPOCH), plain, None), time_format)
-    if time_format in _UNIT_MS:
+    if time_format in _UNIT_MS and time_format != "excel":
         return times
+    # A spreadsheet leaves the dates that it converted as serial numbers among those that it did not.
+    if (serial := mask_of(pc.match_substring_regex(text, f"^{SERIAL}$"))).any():
+        read = _from_numbers(text.filter(serial), "excel")
+        times.ms[serial], times.flags[serial] = read.ms, read.flags
     if day is not None:
         clocks = pc.and_(pc.match_substring_regex(text, CLOCK_ONLY), pc.match_substring(text, ":"))
         text = pc.if_else(clocks, pc.binary_join_element_wise(f"{day:%Y-%m-%d}", text, " "), text)

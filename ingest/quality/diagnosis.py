@@ -129,10 +129,12 @@ def clock_zone(findings: Findings, city_zone: str) -> str:
     return zones[0] if zones else city_zone
 
 
-def check_twelve_hours(dropped: Mapping[Reason, int], findings: Findings, tally: Tally) -> None:
+def check_twelve_hours(dropped: Mapping[Reason, int], findings: Findings, tally: Tally, tz: str) -> None:
     """Stop if morning and afternoon share their hours, and their fixes have spoilt each other."""
     spoilt = sum(dropped.get(reason, 0) for reason in _MIXED_CABS) > NOTABLE_SHARE * findings.rows
-    if on_twelve_hours(findings) and (spoilt or not tally.counts["pickups"]):
+    if (spoilt or not tally.counts["pickups"]) and any(
+        on_twelve_hours(findings, zone) for zone in (tz, "UTC")
+    ):
         raise IngestError(*TWELVE_HOURS)
 
 

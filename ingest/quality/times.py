@@ -72,10 +72,14 @@ def date_groups(findings: Findings, month_first: bool, settings: CleaningSetting
     return [DateGroup(*main), *(DateGroup(*group, stray=bool(few and group[2] <= limit)) for group in others)]
 
 
-def on_twelve_hours(findings: Findings) -> bool:
-    """Whether the clock goes from 12 to 1. A real extract seldom runs from 01:00 to 12:59 exactly."""
-    hours = {hour % 24 for hour, flags in findings.hours if flags & WALL_CLOCK}
-    return {1, 12} <= hours <= set(range(1, 13))
+def on_twelve_hours(findings: Findings, zone: str) -> bool:
+    """Whether the clock goes from 12 to 1, in `zone` for times with an offset.
+
+    A real extract seldom runs from 01:00 to 12:59 exactly.
+    """
+    hours, flags = np.array(list(findings.hours)).T
+    shown = np.where(flags & WALL_CLOCK, hours, to_local(hours * HOUR_MS, zone) // HOUR_MS)
+    return {1, 12} <= set((shown % 24).tolist()) <= set(range(1, 13))
 
 
 def form_warnings(findings: Findings, tz: str) -> Iterator[Message]:
@@ -150,7 +154,7 @@ def clock_warnings(
     usual = {
         plan.layout.usual_clock: plan.layout.name for plan in plans if not (plan.input_tz or plan.local_clock)
     }
-    if on_twelve_hours(findings):
+    if on_twelve_hours(findings, context.tz):
         yield TWELVE_HOURS
     elif rhythm := _rhythm_warning(findings, pickup_hours, context):
         yield rhythm

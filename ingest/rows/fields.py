@@ -161,14 +161,13 @@ class Fields:
         for form in (DAY_FIRST, MONTH_FIRST, EITHER_ORDER, SHORT_YEAR, CROSSED):
             if seen & form:
                 self.findings.date_forms.setdefault(form, example(times.flags & form))
-        if (
-            seen & YEAR_LAST
-            and (year_first := (times.flags & YEAR_LAST == 0) & (times.ms >= EARLIEST_MS)).any()
-        ):
-            self.findings.mixed_dates = self.findings.mixed_dates or (
-                example(year_first),
-                example(times.flags & YEAR_LAST),
+        if seen & YEAR_LAST and not self.findings.mixed_dates:
+            dotted = values.mask_of(
+                pc.match_substring_regex(values.as_text(self.columns[role]), r"^\d\d?\.\s?\d\d?\.")
             )
+            forms = np.where(times.flags & YEAR_LAST, 1 + dotted, np.where(times.ms >= EARLIEST_MS, 0, -1))
+            if len(present := [form for form in range(3) if (forms == form).any()]) > 1:
+                self.findings.mixed_dates = (example(forms == present[0]), example(forms == present[1]))
 
     def checked_times(self) -> Times:
         """The times of the rows, rejecting those that have none or are marked as void."""

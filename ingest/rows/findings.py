@@ -28,7 +28,7 @@ class Findings:
     date_forms: dict[int, str] = field(default_factory=dict)
     """An example of each doubtful way of writing dates that was seen, by its flag."""
     mixed_dates: tuple[str, ...] = ()
-    """An example of each, where one column has dates with the year first and with the year last."""
+    """An example of each, where one column has dates in two forms, one of them with the year last."""
     unread_zones: set[str] = field(default_factory=set)
     """Names of zones, such as CST, that stand with clock times but fit several places."""
     outcomes: Counter[str] = field(default_factory=Counter)

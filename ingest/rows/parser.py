@@ -79,8 +79,9 @@ def _trips(fields: Fields) -> dict[str, object]:
         "checksum": _checksums(fields),
         "end_time": end.ms if end else np.full(size, NO_TIME),
         "end_flags": end.flags if end else np.zeros(size, np.int8),
-        "duration_ms": np.rint(np.where(np.abs(seconds) < DAY_MS // 1000, seconds, -1)).astype(np.int64)
-        * 1000,
+        "duration_ms": np.rint(1000 * np.where(np.abs(seconds) < DAY_MS // 1000, seconds, -1)).astype(
+            np.int64
+        ),
         "end_lat": end_lat,
         "end_lon": end_lon,
         "path_lat": pa.LargeListArray.from_arrays(offsets, path_lat),

@@ -35,7 +35,8 @@ def workbook(**sheets):
     "text",
     [
         "lat,lon\n53.2,-7.77\n0,0",
-        "\ufeffid;Cab ID;Latitude;Longitude;gps_time\r\n1;Ｔ 7.0;53,2;-7,77;2025-06-18 18:30\r\n\r\n2;;53;-7;\r\n",
+        "\ufeffid;Cab ID;Latitude;Longitude;gps_time\r\n1;Ｔ 7.0;53,2;-7,77;2025-06-18 "
+        "18:30\r\n\r\n2;;53;-7;\r\n",
         'plate,lng,lat,timestamp,heading,note\n"a,b",-7.77,53.2,1750267800,360,\nNA,-7,53,2025-10-26T01:30:00.25,,x\n',
         "deviceId\tfixTime\tlatitude\tlongitude\tcourse\n7\t2025-06-18T20:30:00+03:00\t53.2\t-7.77\t12.5\n",
     ],

@@ -52,6 +52,7 @@ def test_the_name_of_a_shift_is_no_half_of_the_day(ingest):
         ("Asia/Tokyo", "where", "Asia/Tokyo"),
         ("Asia/Kolkata", "x1", "+05:30"),
         ("America/Denver", "utc_offset", -6),
+        ("America/Denver", "offset", "-0600"),
         ("America/Los_Angeles", "tz", "PDT"),
     ],
 )
@@ -73,7 +74,7 @@ def test_a_column_of_zones_does_not_move_times_that_have_their_own(ingest):
 def test_a_zone_that_cannot_be_read_is_said_to_be_passed_over(ingest):
     table = FIXES.assign(time=clock(FIXES.time, "America/New_York"))
     for doubtful in (
-        table.assign(tz="EDT"),
+        table.assign(x1="EDT"),
         table.assign(tz_offset=240),
         table.rename(columns={"time": "time (EDT)"}),
     ):
@@ -233,3 +234,20 @@ def test_a_semicolon_that_closes_each_record_is_ignored(ingest, write):
     for last in ("time", "lon", "occupied"):
         table = FIXES[[*FIXES.columns.drop(last), last]]
         assert_sound(ingest(write(table, lineterminator=";\n")), FIXES)
+
+
+def test_a_lone_hemisphere_and_a_second_mark_of_cancelling_are_said_to_be_passed_over(ingest):
+    assert warned(ingest(RIO.assign(lon=-RIO.lon, x1="W")), "x1 seems to give a hemisphere")
+    assert warned(
+        ingest(TRIPS.assign(cancelled=TRIPS.index == 0, no_show=TRIPS.index == 1)),
+        "no_show seems to mark more",
+    )
+
+
+def test_minutes_and_seconds_packed_into_a_number_are_not_scaled_in_silence(ingest):
+    def packed(degrees):
+        seconds = (degrees.abs() * 3600).round()
+        return np.sign(degrees) * (seconds // 3600 * 10_000 + seconds // 60 % 60 * 100 + seconds % 60)
+
+    table = FIXES.assign(lat=packed(FIXES.lat), lon=packed(FIXES.lon))
+    assert warned(ingest(table, coordinate_scale=10_000), "look like minutes and seconds")

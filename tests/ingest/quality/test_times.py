@@ -134,3 +134,35 @@ def test_two_large_groups_of_dates_are_kept_aloud_until_one_is_dropped(ingest):
 
 def test_dates_in_the_future_are_warned_of(ingest):
     assert warned(ingest(fleet(start="2088-06-14 17:00Z")), "into the future")
+
+
+def test_a_12_hour_clock_is_noticed_behind_an_offset(ingest):
+    assert warned(ingest(FARES.assign(time=clock(FARES.time, pattern="%FT%I:%M:%S%z"))), "12-hour clock")
+
+
+@pytest.mark.parametrize(
+    "converted",
+    [
+        clock(FIXES.time, pattern="%d.%m.%Y %T"),
+        ((epoch(FIXES.time) - 7 * 3600) / 86400 + 25569).map("{:.8f}".format),
+    ],
+    ids=["dotted", "serial"],
+)
+@pytest.mark.parametrize("most", [True, False])
+def test_dates_that_a_spreadsheet_converted_among_others_are_read_aloud(ingest, converted, most):
+    dataset = ingest(
+        FIXES.assign(
+            time=converted.where((FIXES.index % 3 > 0) == most, clock(FIXES.time, pattern="%m/%d/%Y %T"))
+        )
+    )
+    assert_found(dataset, FIXES)
+    assert warned(dataset, "mixes two forms")
+
+
+def test_two_clocks_whole_hours_apart_are_asked_about(ingest):
+    table = FIXES.assign(time=clock(FIXES.time, "UTC"), shown=clock(FIXES.time))
+    assert warned(ingest(table), "are 7 h apart")
+    for repair in ({"input_tz": "UTC"}, {"columns": {"time": "shown"}}):
+        dataset = ingest(table, **repair)
+        assert_found(dataset, FIXES)
+        assert dataset.report.warnings == []
