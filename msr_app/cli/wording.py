@@ -11,6 +11,7 @@ from msr_app.output.phrases import (
     ROADS_CREDIT,
     best_estimate,
     chance,
+    choice_words,
     notable_streets,
     route_faults,
     route_marks,
@@ -56,7 +57,7 @@ def choice_lines(choices: Sequence[Choice]) -> list[str]:
     rows = [["Or instead", "Drive", "Time", "A fare in about"]]
     rows += [
         [
-            f"{'Join the queue at' if each.kind == 'queue' else 'Drive to the fares around'} {each.name} (#{each.id})",
+            choice_words(each),
             format_metres(each.drive_m),
             format_seconds(each.drive_s),
             format_seconds(each.expected_s),
