@@ -23,6 +23,7 @@ from msr_core.slots import week_hour_of
 from routing.engine.problem import Stops, make_rules
 from routing.engine.search.searcher import Searcher
 from routing.roads.locate.anchoring import Anchoring
+from routing.roads.paths.dead_ends import through_vertices
 from routing.roads.paths.trees import toward
 from routing.roads.turns import turns_round
 
@@ -58,15 +59,20 @@ def best_directions(stops: Stops, probability: Floats, point: Ints, start: Float
 
 def directions(model: msr_app.Model, starts: pd.DataFrame) -> list[str]:
     """The evening's mean cost with one direction a point, with directions chosen, and with free turns at stops."""
+    graph = model.shortest.graph
     hour, discs, anchoring = (
         week_hour_of(model.local_time(EVENING)),
         model.point_set.discs,
-        Anchoring(model.network),
+        Anchoring(model.network, through=through_vertices(graph)[graph.vertex]),
     )
     advice = model.recommend_many(starts[["lat", "lon"]].to_numpy(), EVENING)
     starts = starts[[bool(each.routes) for each in advice]]
     options, point = anchoring.directions(anchoring.spots(discs.lat, discs.lon))
-    trees = toward(model.shortest.graph, options, model.network.length_m, closed_arcs(model, hour))
+    usable = np.flatnonzero(
+        anchoring.through[options.edge] | (np.bincount(point, anchoring.through[options.edge]) == 0)[point]
+    )
+    options, point = options.take(usable), point[usable]
+    trees = toward(graph, options, model.network.length_m, closed_arcs(model, hour) | model.shortest.barred)
     matrix = trees.matrix()
     costs = trees.costs_from(model.snapper.departures(model.snapper.snap(starts["lat"], starts["lon"])))
     first, probability = np.unique(point, return_index=True)[1], model.point_set.probability[hour]

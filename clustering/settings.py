@@ -90,6 +90,8 @@ class PlacingSettings:
     """Sites rank by their fares times their chance to this power; 0 ranks by fares alone."""
     prior_passes: float = 50.0
     """In that ranking, a site's chance is shrunk toward the city's as if by this many passes."""
+    dead_end_share: float = 0.05
+    """A site with no through road in its disc is a point only if it is a queue or has this share of the pick-ups."""
 
 
 @checked_settings

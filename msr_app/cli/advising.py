@@ -13,6 +13,7 @@ from msr_app.cli import outputs
 from msr_app.cli.console import note, warn
 from msr_app.output.phrases import ROADS_CREDIT
 from msr_core.errors import MsrError
+from msr_core.memory import uncollected
 
 if TYPE_CHECKING:
     from msr_app.api import Model
@@ -85,6 +86,7 @@ class Advising:
     output: Path | None
     map_file: Path | None
 
+    @uncollected()
     def run(
         self,
         advise: Callable[..., Sequence[Any]],

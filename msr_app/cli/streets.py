@@ -55,7 +55,7 @@ def streets(
 
 
 def _best_streets(city: "City", moment: datetime) -> list[str]:
-    from msr_app.cli.wording import table
+    from msr_app.cli.console import table
     from msr_app.cruising.rates import busiest_streets
     from msr_core.slots import week_hour_name, week_hour_of
 

@@ -35,6 +35,7 @@ def _from_1(manifest: Manifest, groups: Groups) -> None:
         nodes = groups[group].pop(name)
         groups[group] |= {"edge": entering[nodes], "fraction": np.ones(len(nodes))}
     groups["shortest"]["next_hop"] = groups["shortest"].pop("exits")
+    groups["shortest"]["barred"] = np.zeros(0, np.int32)
     groups["cabs"] = {"key": np.zeros(0, np.int64)}
     hours = [groups[f"candidates/{each}"] for each in slot]
     groups["candidates"] = hours[0] | {

@@ -13,6 +13,7 @@ from msr_app.results import Cost
 from msr_core.arrays import Floats
 from msr_core.slots import WEEK_HOURS
 from routing.engine.problem import ANY, Rules, Solution, Wait, make_rules
+from routing.roads.paths.dead_ends import dead_end_entries
 from routing.roads.paths.path import Spots
 from routing.roads.paths.trees import UNREACHABLE, ShortestPathTrees, toward
 
@@ -25,18 +26,28 @@ _SHORT_ROUTE_STOPS = 6
 
 def trees_of(city: City, week_hour: int, cost: Cost, avoid: Avoidance = NOTHING) -> ShortestPathTrees:
     """The shortest paths to the points, or for a cost in time the fastest, by what is open in that hour."""
-    return _grown(city, None if cost == "distance" else week_hour, closed_arcs(city, week_hour, avoid))
+    return _grown(city, None if cost == "distance" else week_hour, _barred(city, week_hour, avoid))
 
 
-def _grown(city: City, timed_hour: int | None, closed: frozenset[int]) -> ShortestPathTrees:
-    return city.shortest if timed_hour is None and not closed else _regrown(city, timed_hour, closed)
+@kept(WEEK_HOURS)
+def _barred(city: City, week_hour: int, avoid: Avoidance) -> frozenset[int]:
+    """The closed arcs, and those into dead ends. Areas to avoid change which streets those are."""
+    closed, trees = closed_arcs(city, week_hour, avoid), city.shortest
+    if avoid.edges and city.info.turns:
+        return closed.union(dead_end_entries(trees.graph, trees.goals.edge, closed).tolist())
+    return closed | trees.barred if closed else trees.barred
+
+
+def _grown(city: City, timed_hour: int | None, barred: frozenset[int]) -> ShortestPathTrees:
+    stored = timed_hour is None and barred is city.shortest.barred
+    return city.shortest if stored else _regrown(city, timed_hour, barred)
 
 
 # Each of these takes as much memory as the model file.
 @kept(4)
-def _regrown(city: City, timed_hour: int | None, closed: frozenset[int]) -> ShortestPathTrees:
+def _regrown(city: City, timed_hour: int | None, barred: frozenset[int]) -> ShortestPathTrees:
     weights = city.shortest.weights if timed_hour is None else edge_seconds(city, timed_hour)
-    return toward(city.shortest.graph, city.shortest.goals, weights, closed)
+    return toward(city.shortest.graph, city.shortest.goals, weights, barred)
 
 
 @kept(WEEK_HOURS)
@@ -57,7 +68,7 @@ def _matrix(city: City, timed_hour: int | None, closed: frozenset[int]) -> Float
 
 @kept(WEEK_HOURS)
 def _rules(city: City, week_hour: int, query: Query) -> Rules:
-    points, closed = city.point_set, closed_arcs(city, week_hour, query.avoid)
+    points, closed = city.point_set, _barred(city, week_hour, query.avoid)
     matrix = _matrix(city, None if query.cost == "distance" else week_hour, closed)
     wait = (
         Wait(query.wait_s, points.waiting.chances(week_hour, query.wait_s)) if query.cost == "wait" else None

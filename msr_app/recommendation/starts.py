@@ -76,7 +76,7 @@ def locate_cabs(city: City, cabs: Cabs, avoid: Avoidance = NOTHING) -> Starts:
     week_hours = [week_hour_of(moment) for moment in cabs.moments]
     faced = any(heading is not None for heading in cabs.headings)
     snaps = snapper.snap(places[:, 0], places[:, 1], np.array(cabs.headings, np.float64) if faced else None)
-    spots, rows, warnings, far = snapper.departures(snaps), [], [], 0
+    spots, rows, warnings, far = snapper.departures(snaps), [], list[tuple[str, ...]](), 0
     for row, (edge, moved_m, off_deg) in enumerate(
         zip(snaps.edge.tolist(), snaps.distance_m.tolist(), snaps.off_heading_deg.tolist(), strict=True)
     ):

@@ -46,7 +46,8 @@ class Coalescer(Generic[Item, Result]):
         loop = asyncio.get_running_loop()
         if not self._waiting:
             loop.call_soon(self._flush)
-        self._waiting.append((item, future := loop.create_future()))
+        future: asyncio.Future[Result] = loop.create_future()
+        self._waiting.append((item, future))
         return await future
 
     def _flush(self) -> None:

@@ -134,16 +134,16 @@ class Handlers:
             "line": asked.line,
             "fleet": fleet,
         }
-        advice: list[Any]
+        advice: list[Any] = []
         if isinstance(asked, CruiseRequest):
-            advice = model.cruise_many(locations, moments, **options)
+            advice += model.cruise_many(locations, moments, **options)
         else:
             for hour in {week_hour_of(each) for each in moments} if asked.cost != "distance" else ():
                 # As the hour turns, many requests need its fastest paths at once, and one finds them for all.
                 with self._tabulating[hour]:
                     trees_of(model, hour, asked.cost, avoid)
             with self._fleet_lock.take() if shares else nullcontext():
-                advice = model.recommend_many(locations, moments, **options)
+                advice += model.recommend_many(locations, moments, **options)
         for row, (fault, cab_id) in faults.items():
             advice[row] = replace(
                 advice[row], warnings=(f"{fault} So this row has no route.",), cab_id=cab_id

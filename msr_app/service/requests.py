@@ -36,7 +36,10 @@ Area = str | tuple[Degrees, Degrees, Degrees] | dict[str, Any]
 CabId = Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)]
 Heading = Annotated[FiniteFloat, Field(ge=-360, le=360)]
 Time = Annotated[
-    str | None, Field(description="Such as 2008-06-04T18:30; local unless it has an offset. Default: now.")
+    str | None,
+    Field(
+        description="Such as 2008-06-04T18:30, 18:30 or Fri 23:00; local unless it has an offset. Default: now."
+    ),
 ]
 
 

@@ -30,7 +30,7 @@ from msr_app.training.driving import summarise_driving
 from msr_app.training.ingesting import Cleaning, Inputs, Reading, ReadingKeywords, input_settings, opened
 from msr_app.training.learning import Learner
 from msr_app.training.maps import LoadedMap, check_map, load_map
-from msr_app.training.offline import goals_of, hourly_candidates, names_of
+from msr_app.training.offline import goals_of, hourly_candidates, names_of, shortest_paths
 from msr_app.training.selection import PartitionRunner, Selection, Span
 from msr_app.training.sweeps import Overview, overview_of
 from msr_app.units import check_choice, parse_metres
@@ -43,8 +43,8 @@ from routing.roads.io.reading import MapSource
 from routing.roads.locate.anchoring import Anchoring, AnchorSettings
 from routing.roads.locate.snapping import Snapper
 from routing.roads.matching.matcher import Matcher
+from routing.roads.paths.dead_ends import through_vertices
 from routing.roads.paths.graph import RoutingGraph
-from routing.roads.paths.trees import toward
 
 
 @checked
@@ -171,7 +171,9 @@ def _learn(
     driving = runner.total(
         "Matching the driving", summarise_driving, selection, matcher=matcher, settings=settings, count=count
     )
-    anchoring = Anchoring(network, AnchorSettings(reach_m=max(asked["radius_m"], AnchorSettings.reach_m)))
+    graph, radius_m = RoutingGraph.of_turns(network, matcher.turns), asked["radius_m"]
+    reach = AnchorSettings(reach_m=max(radius_m, AnchorSettings.reach_m), dead_end_m=radius_m)
+    anchoring = Anchoring(network, reach, through_vertices(graph)[graph.vertex])
     learner = Learner(
         runner=runner,
         selection=selection,
@@ -179,7 +181,7 @@ def _learn(
         anchoring=anchoring,
         driving=driving,
         likeness=likeness,
-        radius_m=asked["radius_m"],
+        radius_m=radius_m,
         settings=settings,
     )
     point_set, baseline = learner.learn(asked["clusterer"], asked["points"])
@@ -188,10 +190,10 @@ def _learn(
     block_rates = counter.fit(driving.counts, overview.clock_hours, likeness) if traces else None
     speeds = driving.speeds(matcher, likeness)
     progress("Finding the paths between points", 0, 0)
-    graph, snapper = RoutingGraph.of_turns(network, matcher.turns), Snapper(network, grid=matcher.grid)
+    snapper = Snapper(network, grid=matcher.grid)
     passes = np.zeros(len(counter.blocks)) if block_rates is None else block_rates.passes.astype(np.float64)
     goals = partial(goals_of, anchoring=anchoring, turns=matcher.turns, passes=passes[counter.blocks.of_edge])
-    shortest = toward(graph, goals(point_set), network.length_m)
+    shortest = shortest_paths(graph, goals(point_set))
     return Model(
         info=_record(learner, point_set, streets, asked),
         point_set=point_set,

@@ -61,7 +61,8 @@ class Learner:
             if left_out := len(sites) - len(chosen):
                 self.warnings.append(f"Left out {left_out} of the k-means centres, since cabs park there.")
         else:
-            chosen = best_sites(both, found.fares, found.passes, own & ~parking, count, self.settings.placing)
+            usable = self._worth_driving(both, found, own & ~parking, inside.total)
+            chosen = best_sites(both, found.fares, found.passes, usable, count, self.settings.placing)
         if not len(chosen):
             raise MsrError(
                 "Pick-ups happen only where cabs park, so there is no point to advise. Give more data."
@@ -72,6 +73,14 @@ class Learner:
         rivals = np.flatnonzero(~own & ~parking)
         rows = np.concatenate([chosen, rivals])
         return self._fit(both.take(rows), found.fed_by_queue(self.settings.passing)[rows], len(chosen))
+
+    def _worth_driving(self, sites: Discs, found: Survey, usable: Bools, pickups: int) -> Bools:
+        """The usable sites, less the lesser ones in dead ends, where a cab would have to turn round."""
+        worth = self.anchoring.on_through_road(sites.lat, sites.lon) | found.fed_by_queue(
+            self.settings.passing
+        )
+        worth = usable & (worth | (found.fares >= self.settings.placing.dead_end_share * pickups))
+        return worth if found.fares[worth].any() else usable
 
     def _centres(self, demand: Demand, count: int) -> Discs:
         """K-means centres. One that falls in a park or a bay moves to the nearest pick-up."""

@@ -15,9 +15,11 @@ from routing.engine.candidates import Candidates
 from routing.roads.locate.anchoring import Anchoring
 from routing.roads.locate.grid import Grid
 from routing.roads.locate.naming import name_spots
+from routing.roads.paths.dead_ends import dead_end_entries
 from routing.roads.paths.dijkstra import costs_between
+from routing.roads.paths.graph import RoutingGraph
 from routing.roads.paths.path import Spots
-from routing.roads.paths.trees import UNREACHABLE, ShortestPathTrees
+from routing.roads.paths.trees import UNREACHABLE, ShortestPathTrees, toward
 from routing.roads.turns import TurnGraph
 
 
@@ -29,8 +31,21 @@ def goals_of(points: PointSet, anchoring: Anchoring, turns: TurnGraph, passes: F
     """
     options, point = anchoring.directions(anchoring.spots(points.discs.lat, points.discs.lon))
     timed = np.isin(options.edge, np.concatenate([turns.closed_edges_at(hour) for hour in range(WEEK_HOURS)]))
-    order = np.lexsort((anchoring.network.road_class[options.edge], -passes[options.edge], timed, point))
+    order = np.lexsort(
+        (
+            anchoring.network.road_class[options.edge],
+            -passes[options.edge],
+            timed,
+            ~anchoring.through[options.edge],
+            point,
+        )
+    )
     return options.take(order[np.unique(point[order], return_index=True)[1]])
+
+
+def shortest_paths(graph: RoutingGraph, goals: Spots) -> ShortestPathTrees:
+    """The shortest paths to some goals that enter no dead end just to turn round."""
+    return toward(graph, goals, graph.network.length_m, dead_end_entries(graph, goals.edge).tolist())
 
 
 def names_of(points: PointSet, goals: Spots, grid: Grid) -> list[str]:
@@ -50,7 +65,13 @@ def hourly_candidates(
     for closed, hours in hours_of.items():
         progress("Growing candidates", len(found), WEEK_HOURS)
         matrix = (
-            costs_between(shortest.graph, shortest.goals, shortest.weights, closed, most=UNREACHABLE)
+            costs_between(
+                shortest.graph,
+                shortest.goals,
+                shortest.weights,
+                shortest.barred.union(closed),
+                most=UNREACHABLE,
+            )
             if closed
             else shortest.matrix()
         )

@@ -21,6 +21,7 @@ from msr_app.output.maps.rates import rate_layer
 from msr_app.output.maps.routes import route_layers
 from msr_app.output.maps.streets import street_lines
 from msr_app.output.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
+from msr_app.results import Page
 from msr_app.units import Time
 from msr_core.checking import checked
 from msr_core.slots import week_hour_of
@@ -52,7 +53,7 @@ def render_map(model: City, advice: Advice = (), *, time: Time = None, streets: 
     title = "Route for an empty cab" if advice else "Fares, street by street" if streets else "Pick-up points"
     rated = streets or any(isinstance(each, Cruise) for each in advice)
     view = {"hour": hour, "byStreet": streets, "advice": route_layers(model, advice)}
-    return _page(model, title, view, rates_of(model) if rated else None)
+    return Page(_page(model, title, view, rates_of(model) if rated else None))
 
 
 def live_map(model: City) -> str:

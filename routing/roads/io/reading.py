@@ -1,7 +1,6 @@
 """Read a map file, telling its format and compression from its content."""
 
 import bz2
-import gc
 import gzip
 import lzma
 import os
@@ -14,6 +13,7 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias, cast
 from xml.etree.ElementTree import ParseError
 
 from msr_core.atomic import scratch_folder
+from msr_core.memory import uncollected
 from routing.roads.errors import RoadsError
 from routing.roads.geometry import Bounds, checked_bounds
 from routing.roads.io.context import MapReport, Pickups
@@ -64,10 +64,7 @@ def read_roads(
         busiest = pickups.counts.argmax()
         calendar = Calendar(pickups.days, (float(pickups.lat[busiest]), float(pickups.lon[busiest])))
     with ExitStack() as stack:
-        # Reading makes millions of small objects and no cycles; searching them for cycles doubles the time.
-        if gc.isenabled():
-            gc.disable()
-            stack.callback(gc.enable)
+        stack.enter_context(uncollected())
         if isinstance(source, str | os.PathLike):
             origin = f"The map {source}"
             source = _read_file(Path(source), stack, origin, box)

@@ -19,15 +19,23 @@ class AnchorSettings:
     """A point with no street this near is outside the map: no cab on the map would cross its disc."""
     junction_m: float = 40.0
     """A node this near along the street stands for the point. A junction can be reached from every side."""
+    dead_end_m: float = 150.0
+    """A dead end counts as this much farther than it is: a cab passes a point best on a through road."""
 
 
 class Anchoring:
     """Puts points on the streets of one network, never on a motorway."""
 
-    def __init__(self, network: RoadNetwork, settings: AnchorSettings | None = None) -> None:
+    def __init__(
+        self, network: RoadNetwork, settings: AnchorSettings | None = None, through: Bools | None = None
+    ) -> None:
         self.network, self._settings = network, settings or AnchorSettings()
+        self.through = np.ones(network.edge_count, bool) if through is None else through
+        """By edge: whether a cab can drive along it and on, without turning round."""
+        self._dead_end = ~(self.through | (self.through[network.twin] & (network.twin >= 0)))
+        snapping = SnapSettings(reach_m=self._settings.reach_m, motorway_m=np.inf)
         self._snapper = Snapper(
-            network, settings=SnapSettings(reach_m=self._settings.reach_m, motorway_m=np.inf)
+            network, settings=snapping, extra_m=np.where(self._dead_end, self._settings.dead_end_m, 0.0)
         )
 
     def spots(self, lat: ArrayLike, lon: ArrayLike) -> Spots:
@@ -40,6 +48,10 @@ class Anchoring:
     def on_map(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
         """Which of some places have a street within reach."""
         return self.spots(lat, lon).edge >= 0
+
+    def on_through_road(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
+        """Which of some places on the map a cab can pass without turning round."""
+        return np.asarray(~self._dead_end[self.spots(lat, lon).edge])
 
     def directions(self, spots: Spots) -> tuple[Spots, Ints]:
         """Every way to pass some spots on the map, and the spot that each belongs to, ascending."""

@@ -63,10 +63,15 @@ class Snaps:
 
 
 class Snapper:
-    """Snaps locations to one network. Threads may share it."""
+    """Snaps locations to one network, whose edges may count as some `extra_m` farther. Threads may share it."""
 
     def __init__(
-        self, network: RoadNetwork, *, settings: SnapSettings | None = None, grid: Grid | None = None
+        self,
+        network: RoadNetwork,
+        *,
+        settings: SnapSettings | None = None,
+        grid: Grid | None = None,
+        extra_m: Floats | float = 0.0,
     ) -> None:
         self.network = network
         self.settings = settings = settings or SnapSettings()
@@ -74,7 +79,7 @@ class Snapper:
         penalty_m = np.where(
             network.motorway, settings.motorway_m, network.off_ground * settings.off_ground_m
         )
-        self._penalty_m = penalty_m[self.grid.flat.edge]
+        self._penalty_m = (penalty_m + extra_m)[self.grid.flat.edge]
         entering = np.minimum(settings.junction_m / network.length_m, 0.5)
         self._entering = np.where(network.twin < 0, entering, 0.0)
 

@@ -30,7 +30,7 @@ class _Reversed(NamedTuple):
 def _reversed(graph: RoutingGraph, weights: Floats, closed: Iterable[int]) -> _Reversed:
     arcs = np.delete(np.arange(len(graph.head)), np.fromiter(closed, np.int64))
     arcs = arcs[np.argsort(graph.head[arcs], kind="stable")]
-    tail = np.arange(graph.vertex_count, dtype=np.int32).repeat(np.diff(graph.first))[arcs]
+    tail = graph.tail[arcs]
     first = starts_of(np.bincount(graph.head[arcs], minlength=graph.vertex_count))
     return _Reversed(first, tail, (arcs - graph.first[tail]).astype(np.int32), weights[graph.edge[arcs]])
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -41,19 +43,34 @@ class RoutingGraph:
         """How many vertices there are."""
         return len(self.first) - 1
 
-    def connected(self, closed: Iterable[int]) -> Bools:
-        """By edge: whether open arcs lead from it into the largest part of the graph that a cab can drive round."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import breadth_first_order, connected_components
+    @cached_property
+    def tail(self) -> Ints:
+        """By arc: the vertex that it leaves."""
+        return np.arange(self.vertex_count, dtype=np.int32).repeat(np.diff(self.first))
 
-        arcs = np.delete(np.arange(len(self.head)), np.fromiter(closed, np.int64))
-        tail = np.arange(self.vertex_count).repeat(np.diff(self.first))
-        backward = coo_array(
-            (np.ones(len(arcs)), (self.head[arcs], tail[arcs])), (self.vertex_count,) * 2
-        ).tocsr()
-        label = connected_components(backward, connection="strong")[1]
+    def largest_part(self, arcs: Bools) -> Bools:
+        """By vertex: whether it is in the largest part that a cab can drive round by some of the arcs."""
+        from scipy.sparse.csgraph import connected_components
+
+        label = connected_components(self._backward(arcs), connection="strong")[1]
         sizes = np.bincount(label)
-        reaching = breadth_first_order(
-            backward, int(np.argmax(label == sizes.argmax())), return_predecessors=False
-        )
-        return np.isin(self.vertex, reaching if sizes.max() > 1 else [])
+        return np.asarray((label == sizes.argmax()) & (sizes.max() > 1))
+
+    def reaching(self, vertices: Ints, arcs: Bools) -> Bools:
+        """By vertex: whether some of the arcs lead from it to one of some vertices."""
+        from scipy.sparse.csgraph import dijkstra
+
+        if not len(vertices):
+            return np.zeros(self.vertex_count, bool)
+        return np.asarray(np.isfinite(dijkstra(self._backward(arcs), indices=vertices, min_only=True)))
+
+    def connected(self, closed: Iterable[int]) -> Bools:
+        """By edge: whether open arcs lead from it into the largest part that a cab can drive round."""
+        arcs = ~np.isin(np.arange(len(self.head)), np.fromiter(closed, np.int64))
+        return self.reaching(np.flatnonzero(self.largest_part(arcs))[:1], arcs)[self.vertex]
+
+    def _backward(self, arcs: Bools) -> Any:
+        from scipy.sparse import coo_array
+
+        ends = self.head[arcs].astype(np.int32), self.tail[arcs]
+        return coo_array((np.ones(len(ends[0])), ends), (self.vertex_count,) * 2).tocsr()

@@ -37,6 +37,8 @@ class ShortestPathTrees:
     """By vertex and goal."""
     next_hop: NDArray[Any]
     """By vertex and goal: which of the vertex's arcs to leave by."""
+    barred: frozenset[int]
+    """The arcs that they were grown without."""
     closed: frozenset[int] = frozenset()
     """Arcs that were closed after the trees were grown. Paths go round them, and `costs` are lower bounds."""
 
@@ -136,14 +138,18 @@ class ShortestPathTrees:
         while queue:
             _, so_far, vertex = heapq.heappop(queue)
             if vertex == last and reached:
-                arcs = []
+                arcs: list[int] = []
                 while not arcs or vertex != start:
                     _, arc, vertex = reached[vertex]
                     arcs.append(arc)
                 return arcs[::-1]
             for arc in range(first[vertex], first[vertex + 1]):
                 onward, total = head[arc], so_far + weights[edge[arc]]
-                if arc not in self.closed and total < reached.get(onward, (math.inf,))[0]:
+                if (
+                    arc not in self.closed
+                    and arc not in self.barred
+                    and total < reached.get(onward, (math.inf,))[0]
+                ):
                     reached[onward] = total, arc, vertex
                     left = -overshoot if onward == last else costs[onward, goal]
                     heapq.heappush(queue, (total + left, total, onward))
@@ -159,6 +165,7 @@ class ShortestPathTrees:
             "weights": self.weights,
             "costs": self.costs,
             "next_hop": self.next_hop,
+            "barred": np.array(sorted(self.barred), np.int32),
         }
 
     @classmethod
@@ -171,7 +178,8 @@ class ShortestPathTrees:
         next_hop = stored(arrays, "next_hop", "u", *shape)
         if (next_hop.max(axis=1, initial=0) >= np.diff(graph.first)).any():
             raise ValueError("a path leaves a vertex by an arc that it does not have")
-        return cls(graph, goals, weights, costs, next_hop)
+        barred = stored(arrays, "barred", "i", None, span=(0, len(graph.head) - 1))
+        return cls(graph, goals, weights, costs, next_hop, frozenset(barred.tolist()))
 
 
 def stored_spots(graph: RoutingGraph, arrays: Arrays) -> Spots:
@@ -191,4 +199,7 @@ def toward(
         raise RoadsError("A point has no spot on the map. Leave out those that are far from it.")
     if weights.shape != (edges,) or not (np.isfinite(weights) & (weights >= 0)).all():
         raise RoadsError("Each edge needs one finite weight that is not negative.")
-    return ShortestPathTrees(graph, goals, weights, *grow_trees(graph, goals, weights, closed, UNREACHABLE))
+    barred = frozenset(map(int, closed))
+    return ShortestPathTrees(
+        graph, goals, weights, *grow_trees(graph, goals, weights, barred, UNREACHABLE), barred
+    )

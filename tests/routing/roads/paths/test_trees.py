@@ -11,6 +11,7 @@ from routing.roads.io.reading import read_roads
 from routing.roads.locate.anchoring import Anchoring
 from routing.roads.locate.snapping import Snapper
 from routing.roads.network import RoadNetwork
+from routing.roads.paths.dead_ends import dead_end_entries, through_vertices
 from routing.roads.paths.dijkstra import costs_between
 from routing.roads.paths.graph import RoutingGraph
 from routing.roads.paths.path import Spots
@@ -109,6 +110,35 @@ def test_a_cab_with_no_heading_sets_off_either_way_but_only_in_a_two_way_street(
 @pytest.mark.parametrize(("heading", "metres"), [(270, 50), (300, 50), (90, 1150)])
 def test_a_cab_with_a_heading_drives_round_the_block_to_what_is_behind_it(sketch, heading, metres):
     assert metres_to(sketch, (250, 0), (200, 0), heading) == pytest.approx(metres, abs=0.2)
+
+
+def test_a_path_enters_a_dead_end_for_a_goal_in_it_but_not_to_turn_round(sketch):
+    network = (
+        sketch.grid().way((400, 0), (400, -20), name="Stub").way((800, 0), (1100, 0), name="Pier").network()
+    )
+    graph, snapper = legal(network), Snapper(network)
+    snaps = snapper.snap(*sketch.at(np.array([300, 250, 1000]), np.zeros(3)), np.array([90.0, 270.0, 90.0]))
+    goals = Spots(snaps.edge, snaps.fraction)
+    free, kept_out = (
+        toward(graph, goals, network.length_m, barred) for barred in ((), dead_end_entries(graph, goals.edge))
+    )
+    assert "Stub" in dict(free.path_between(0, 1).streets(network))
+    for trees in (
+        kept_out,
+        kept_out.closing(
+            frozenset(np.flatnonzero(network.name[graph.edge] == network.names.index("Column 2")).tolist())
+        ),
+    ):
+        assert not {"Stub", "Pier"} & set(dict(trees.path_between(0, 1).streets(network)))
+    assert kept_out.matrix()[0, 2] == pytest.approx(700, abs=0.5)
+    assert kept_out.matrix()[2, 1] == pytest.approx(950, abs=0.5)
+
+
+def test_a_point_at_the_mouth_of_a_dead_end_is_passed_on_the_through_road(sketch):
+    network = sketch.grid().way((400, 0), (400, -400), name="Close").network()
+    anchoring = Anchoring(network, through=through_vertices(legal(network)))
+    spots = anchoring.spots(*sketch.at(np.array([400, 400]), np.array([-90, -300])))
+    assert anchoring.through[spots.edge].tolist() == [True, False]
 
 
 def test_costs_sums_and_drawn_lines_tell_the_same_story(sketch):
