@@ -45,6 +45,8 @@ def _current(files: list[Path]) -> list[Path]:
 
     @cache
     def live_in(folder: Path) -> set[Path] | None:
+        if folder.name == DELTA_LOG:
+            return set()
         if os.path.isdir(folder / DELTA_LOG):  # noqa: PTH112 - it never raises
             return _delta_files(folder)
         return live_in(folder.parent) if "=" in folder.name else None

@@ -41,7 +41,7 @@ def delta(write):
 
 
 def test_only_the_current_files_of_a_delta_table_are_read(ingest, delta):
-    for given in (delta.folder, delta.folder / "*.parquet"):
+    for given in (delta.folder, delta.folder / "*.parquet", delta.folder / "**" / "*.*"):
         dataset = ingest(given)
         assert_found(dataset, FIXES)
         assert dataset.report.warnings == []
