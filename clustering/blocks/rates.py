@@ -42,7 +42,7 @@ class BlockRates:
         return len(self.hazard)
 
     def measured(self, week_hour: int) -> Floats:
-        """By block: the probability of a hail in one pass, by its own level alone. This is what a map shows."""
+        """By block: the probability of a hail in one pass, by its own level alone. Exports give this one."""
         return -np.expm1(-self._trusted(week_hour, self.hazard, self.caution_per_hour[0]))
 
     def probability(self, week_hour: int) -> Floats:

@@ -10,6 +10,7 @@ from msr_app.evaluation.scores import KMEANS, LIKELIEST, NEAREST, OPTIMAL, PER_M
 from msr_app.model.city import City, edge_seconds
 from msr_app.recommendation.problems import HourlyQuery
 from msr_app.recommendation.query import Query
+from msr_app.training.offline import shortest_paths
 from msr_core.arrays import Floats, Ints
 from routing.cruising.scoring import Walks
 from routing.engine.problem import make_rules
@@ -63,13 +64,17 @@ class Router:
 
     def __init__(self, city: City, query: Query, limit_m: float, week_hours: Ints) -> None:
         """For a cost in time, paths are the fastest on average over those hours: each hour's would take seconds."""
-        self._city, self._query, self._limit_m, trees = city, query, limit_m, city.shortest
-        if query.cost != "distance":
+        self._city, self._query, self._limit_m = city, query, limit_m
+
+        def legs(shortest: ShortestPathTrees) -> _Legs:
+            if query.cost == "distance":
+                return _Legs(shortest)
             seconds = sum(edge_seconds(city, hour) for hour in week_hours.tolist()) / len(week_hours)
-            trees = toward(trees.graph, trees.goals, seconds)
-        self._usual = _Legs(trees)
+            return _Legs(toward(shortest.graph, shortest.goals, seconds, shortest.barred))
+
+        self._usual = legs(city.shortest)
         if city.baseline:
-            self._baseline = _Legs(toward(trees.graph, city.baseline_goals, trees.weights))
+            self._baseline = legs(shortest_paths(city.shortest.graph, city.baseline_goals))
 
     def routes(self, spots: Spots, week_hour: int) -> Iterator[tuple[str, Driven, Walks]]:
         """Each rule's routes from some directed spots, by their stops and along the streets."""
