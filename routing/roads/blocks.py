@@ -63,7 +63,7 @@ def blocks_of(network: RoadNetwork) -> Blocks:
     ordered[position] = edges
     edge_m = network.length_m.astype(np.float64)
     run_m = np.concatenate([[0], np.cumsum(edge_m[ordered])])
-    length_m = np.bincount(of_edge, edge_m)
+    length_m = np.asarray(np.bincount(of_edge, edge_m), np.float64)
     offset_m = run_m[position] - run_m[first[of_edge]]
     return Blocks(of_edge, offset_m, edge_m / length_m[of_edge], length_m, ordered, first)
 

@@ -104,7 +104,7 @@ def street_records(model: City, week_hour: int) -> tuple[list[Record], list[list
     bends = list(map(tuple, places.round(DECIMALS).tolist()))
     lines = [bends[first:end] for first, end in pairwise(np.searchsorted(owner, range(len(seen) + 1)))]
     edge, columns = blocks.first_edge[seen], [blocks.length_m]
-    for probability in (rates.probability(week_hour), rates.cautious(week_hour)):
+    for probability in (rates.measured(week_hour), rates.cautious(week_hour)):
         columns += [probability, per_100_m(probability, blocks.length_m)]
     columns += [3600 * rates.arrivals_per_s(week_hour), rates.passes_per_hour(week_hour)]
     figures = np.column_stack([*columns, rates.hails, rates.passes])[seen].round(DECIMALS)

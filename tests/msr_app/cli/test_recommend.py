@@ -24,8 +24,9 @@ def test_a_route_reads_well_to_a_driver(msr, town, town_file):
     text = msr("recommend", town_file, "--at", AT, "--time", TIME).out
     route = town.recommend(START, TIME).routes[0]
     assert all(stop.name in text and f"{stop.probability:.0%}" in text for stop in route.stops)
-    assert f"Chance of a fare: {route.pickup_probability:.0%}" in text
-    assert f"Expected empty distance: {route.cost / 1000:.1f} km" in text
+    assert f"Chance of a fare: {route.street_pickup_probability:.0%}" in text
+    assert f"Expected empty distance: {route.street_cost / 1000:.1f} km" in text
+    assert f"At the stops alone: {route.pickup_probability:.0%} and {route.cost / 1000:.1f} km" in text
 
 
 def test_the_default_query_loads_no_heavy_library(town_file):

@@ -24,7 +24,7 @@ def stuck_search(client, monkeypatch, **options):
     entered, released, search = threading.Event(), threading.Event(), msr_app.Model.recommend_many
 
     def stick(*arguments, **asked):
-        if asked["stops"] == "7":
+        if asked.get("stops") == "7":
             entered.set()
             released.wait(60)
         return search(*arguments, **asked)
