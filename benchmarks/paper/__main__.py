@@ -8,7 +8,7 @@ from dataclasses import astuple, fields
 
 import numpy as np
 
-from benchmarks.engine_inputs import Workload, real, synthetic
+from benchmarks.engine.inputs import Workload, real, synthetic
 from benchmarks.harness import OUT, print_table
 from benchmarks.paper.plots import draw_all
 from benchmarks.paper.trials import LONGEST_IN_TABLES, METHODS, Trial, compare, every_length

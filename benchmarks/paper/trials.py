@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.engine_inputs import Workload, with_stops
+from benchmarks.engine.inputs import Workload, with_stops
 from benchmarks.paper import dominance
 from benchmarks.paper.enumeration import all_sequences, cheapest
 from benchmarks.paper.fronts import pareto_states

@@ -15,7 +15,7 @@ from msr_app.cli.help_text import PlainCommand
 from msr_core.atomic import unwinding_on_signals
 from msr_core.errors import MsrError
 
-# Each is a function of that name in msr_app.cli.<name>.
+# Each is a function of that name in msr_app.cli.commands.<name>.
 COMMANDS = (
     "demo",
     "ingest",
@@ -69,7 +69,7 @@ def make_app(only: str | None = None) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [only] if only in COMMANDS else COMMANDS:
-        app.command(name, cls=PlainCommand)(getattr(import_module(f"msr_app.cli.{name}"), str(name)))
+        app.command(name, cls=PlainCommand)(getattr(import_module(f"msr_app.cli.commands.{name}"), str(name)))
     return app
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import msr_app
-from msr_app.cli.points import point_lines
+from msr_app.cli.commands.points import point_lines
 from msr_core.slots import SLOT_OF_WEEK_HOUR
 from sample_data.paths import FLEET, START, TIME, TOWN, TRUTH
 

@@ -1,6 +1,6 @@
 """`msr build` from 8 and from 80 million fixes, as many files and as one file in order of time.
 
-python -m benchmarks.ingest_scale
+python -m benchmarks.ingesting.scale
 
 The large fleet is Cabspotting ten times over, under new names. The inputs take 8 GB and stay in
 benchmarks/out/scale; a build needs 6 GB more while it runs.
@@ -13,7 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.harness import MSR, OUT, Run, data_dir, print_table, run
-from benchmarks.ingest import cabspotting_folder
+from benchmarks.ingesting.speed import cabspotting_folder
 
 COPIES = 10
 _ROWS_AT_ONCE = 200_000

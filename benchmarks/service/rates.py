@@ -1,6 +1,6 @@
 """`msr serve` on loopback: the default query's request rate beside the health route's, and errors under load.
 
-    python -m benchmarks.serve [MODEL]
+    python -m benchmarks.service.rates [MODEL]
 
 Without a model of San Francisco, one is built. Each request asks from another real drop-off.
 """
@@ -13,8 +13,8 @@ import orjson
 
 import msr_app
 from benchmarks.harness import print_table
-from benchmarks.loopback import CONNECTIONS, Load, serving
 from benchmarks.san_francisco import san_francisco
+from benchmarks.service.loopback import CONNECTIONS, Load, serving
 
 REQUESTS = 50_000
 # The two routes alternate, so that a change in the machine's load falls on both.

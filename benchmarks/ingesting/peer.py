@@ -1,6 +1,6 @@
 """The peer of the ingest benchmark: pandas reads Cabspotting, and TransBigData finds the trips.
 
-python -m benchmarks.ingest_peer FOLDER
+python -m benchmarks.ingesting.peer FOLDER
 """
 
 import json

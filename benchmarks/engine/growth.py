@@ -3,7 +3,7 @@
 import sys
 import time
 
-from benchmarks.engine_inputs import synthetic
+from benchmarks.engine.inputs import synthetic
 from benchmarks.harness import print_table, run
 from routing.engine.bp_growth.footprint import footprint
 from routing.engine.bp_growth.growth import grow
@@ -55,7 +55,7 @@ def main() -> None:
     python_s, python_transitions, optimum = plain_python(small.rules, small.starts[0].tolist())
     ours = min(each.best(small.starts[0], LIMIT_M).cost for each in grow(small.rules).values())
     assert abs(ours - optimum) < 1e-9 * optimum and python_transitions == footprint(small.rules).transitions
-    child = run(sys.executable, "-c", "from benchmarks.engine_growth import grow_all; grow_all()")
+    child = run(sys.executable, "-c", "from benchmarks.engine.growth import grow_all; grow_all()")
     seconds, candidates = map(float, child.stdout.split())
     needs = footprint(synthetic(POINTS, limit=LIMIT_M).rules)
     rate, python_rate = needs.transitions / seconds, python_transitions / python_s

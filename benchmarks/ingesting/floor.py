@@ -1,6 +1,6 @@
 """The floor of the ingest benchmark: Arrow parses Cabspotting's files on two threads, and nothing more is done.
 
-python -m benchmarks.ingest_floor FOLDER
+python -m benchmarks.ingesting.floor FOLDER
 """
 
 import json

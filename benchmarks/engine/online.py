@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.engine_inputs import synthetic, with_stops
+from benchmarks.engine.inputs import synthetic, with_stops
 from benchmarks.harness import print_table
 from benchmarks.paper.enumeration import all_sequences, cheapest
 from msr_core.arrays import Floats

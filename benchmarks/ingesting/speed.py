@@ -1,6 +1,6 @@
 """`msr ingest` on Cabspotting against TransBigData and a bare parse: time, memory, and why the counts differ.
 
-python -m benchmarks.ingest
+python -m benchmarks.ingesting.speed
 """
 
 import json
@@ -37,8 +37,8 @@ def compare_speed(folder: Path, output: Path) -> None:
     rounds = [
         (
             run(MSR, "ingest", folder, "-o", output, "--format", "json"),
-            run(sys.executable, "-m", "benchmarks.ingest_peer", folder),
-            run(sys.executable, "-m", "benchmarks.ingest_floor", folder),
+            run(sys.executable, "-m", "benchmarks.ingesting.peer", folder),
+            run(sys.executable, "-m", "benchmarks.ingesting.floor", folder),
         )
         for _ in range(REPEATS)
     ]
@@ -75,7 +75,7 @@ def judged_fixes(folder: Path, output: Path) -> "pd.DataFrame":
     # Imported only after the timing, since a child's peak memory starts from its parent's.
     import pandas as pd
 
-    from benchmarks import ingest_peer
+    from benchmarks.ingesting import peer as ingest_peer
     from ingest.dataset import open_dataset
 
     dataset, fixes = open_dataset(output), ingest_peer.read_folder(folder)

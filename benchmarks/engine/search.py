@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 import msr_app
-from benchmarks.engine_cp_sat import by_cp_sat
-from benchmarks.engine_inputs import Workload, real, synthetic, with_stops
+from benchmarks.engine.cp_sat import by_cp_sat
+from benchmarks.engine.inputs import Workload, real, synthetic, with_stops
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import san_francisco
 from routing.engine.problem import route_cost

@@ -1,6 +1,6 @@
 """A dispatcher's load on `msr serve`, on loopback: cabs that each ask for a coordinated cruise twice a minute.
 
-    python -m benchmarks.dispatch [MODEL]
+    python -m benchmarks.service.dispatch [MODEL]
 
 Requests are sent on schedule whether or not earlier ones were answered, and timed from when they were due. Each
 cab starts at a real drop-off and drives its cruise. Now and then one finds a fare, is released, and starts anew.
@@ -20,8 +20,8 @@ import orjson
 
 import msr_app
 from benchmarks.harness import print_table
-from benchmarks.loopback import Server, serving
 from benchmarks.san_francisco import san_francisco
+from benchmarks.service.loopback import Server, serving
 
 CABS = 5000
 EVERY_S = 30.0

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import msr_app
-from benchmarks.engine_inputs import synthetic
-from benchmarks.engine_parametric import search_candidates
+from benchmarks.engine.inputs import synthetic
+from benchmarks.engine.parametric import search_candidates
 from benchmarks.harness import print_table
 from msr_core.arrays import Floats
 from routing.engine.bp_growth.offline import grow_candidates
@@ -48,7 +48,7 @@ def least_costs(candidates: Candidates) -> Floats:
 
 def main() -> None:
     """Check that both give the same costs, and print their times."""
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.engine_offline", description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.engine.offline", description=__doc__)
     parser.add_argument("model", nargs="?", help="a model file, whose points are measured too")
     model_file, rows = parser.parse_args().model, []
     for method in (grow_candidates, search_candidates):
