@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, TypedDict, cast
 
+from msr_app.cruising.quiet_streets import QUIET_STREETS, rests_on_quiet_streets
 from msr_app.cruising.rates import rates_of
 from msr_app.cruising.results import Cruise, CruiseRoute
 from msr_app.cruising.routes import cruising_hour
@@ -67,6 +68,9 @@ def advise_cruises(
             elif (best := max(route.pickup_probability for route in routes[row])) < POOR:
                 choices[row] = choices_from(city, week_hour, *spots, query.avoid)
                 said += (poor_route_warning(best, choices[row]),)
+            elif rests_on_quiet_streets(city, week_hour, routes[row][0]):
+                choices[row] = choices_from(city, week_hour, *spots, query.avoid)
+                said += (QUIET_STREETS,)
             starts.warnings[row] += said
     if dispatcher:
         dispatcher.withdraw_all(

@@ -31,7 +31,7 @@ _WAITS_S = np.linspace(0, 7200, 13)
 _QUEUE_SUCCESS = 0.3
 # The points that are soonest by these rough paces have their times worked out. The second is for the expected
 # metres of a route, of which the hails between its stops save about half.
-_ROUGH_MPS, _ROUGH_S_PER_M, _MEASURED = 10.0, 0.15, 4
+_ROUGH_MPS, _ROUGH_S_PER_M, _MEASURED = 10.0, 0.1, 4
 
 
 def choices_from(
@@ -85,11 +85,11 @@ def _queue_s(city: City, week_hour: int) -> Floats:
 
 @kept(WEEK_HOURS)
 def _best_routes(city: City, week_hour: int) -> tuple[dict[int, int], Floats]:
-    """By point: the row of the best stored candidate that starts there, and its cost."""
+    """By point: the row of the best stored candidate that starts there, and its expected metres for each fare."""
     stored, costs = city.candidates[week_hour], np.full(len(city.names), np.inf)
     base = stored.base_costs(stored.max_limit)
     rows = least_of_each(stored.stops[:, 0], base)
-    costs[stored.stops[rows, 0]] = base[rows]
+    costs[stored.stops[rows, 0]] = base[rows] / np.maximum(stored.pe[rows], 1e-9)
     return dict(zip(stored.stops[rows, 0].tolist(), rows.tolist(), strict=True)), costs
 
 

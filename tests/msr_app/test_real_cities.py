@@ -59,6 +59,21 @@ def test_the_airport_is_a_queue(san_francisco):
     assert kerb.wait_probability < 0.3 < 0.7 < within_two_hours
 
 
+@pytest.mark.parametrize("kind", ["recommend", "cruise"])
+@pytest.mark.parametrize("time", ["2008-06-04T08:00", EVENING])
+def test_at_the_airport_the_choices_are_the_queue_and_the_city(san_francisco, kind, time):
+    advice = getattr(san_francisco, kind)(AIRPORT, time)
+    choices = {each.kind: each for each in advice.choices}
+    assert "best route is poor" in advice.warnings[-1]
+    assert metres_to([choices["queue"]], AIRPORT) < 1000 < 10_000 < metres_to([choices["drive"]], AIRPORT)
+    assert 20 * 60 < choices["drive"].expected_s < 45 * 60
+
+
+def test_a_promise_on_suburban_streets_at_night_is_doubted(san_francisco):
+    assert "called by radio" in san_francisco.cruise((37.745, -122.49), "2008-06-04T04:00").warnings[-1]
+    assert san_francisco.cruise(LANDMARKS["Union Square"], EVENING).warnings == ()
+
+
 def test_the_advice_holds_on_later_days(san_francisco, traces):
     found = msr_app.evaluate(san_francisco, traces, since="2008-05-28", starts=2000)
     best, *others = found.routes

@@ -42,7 +42,7 @@ class Anchoring:
         """The spot that stands for each point. Its edge is -1 outside the map."""
         snaps = self._snapper.snap(lat, lon)
         nearer = np.minimum(snaps.fraction, 1 - snaps.fraction) * self.network.length_m[snaps.edge]
-        at_node = nearer <= self._settings.junction_m
+        at_node = nearer <= np.minimum(self._settings.junction_m, self._settings.reach_m - snaps.distance_m)
         return Spots(snaps.edge, np.where(at_node, snaps.fraction > 0.5, snaps.fraction))
 
     def on_map(self, lat: ArrayLike, lon: ArrayLike) -> Bools:
