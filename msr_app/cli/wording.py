@@ -111,7 +111,7 @@ def batch_lines(advice: Sequence[AnyAdvice], lines: Iterable[int]) -> list[str]:
             "Line",
             "Cab" if any(each.cab_id for each in advice) else "",
             "From",
-            "Slot",
+            "Hour",
             "Expected empty",
             "Est. chance" if advice[0].estimated else "Chance",
             "Streets" if isinstance(advice[0], Cruise) else "Stops",
@@ -119,7 +119,7 @@ def batch_lines(advice: Sequence[AnyAdvice], lines: Iterable[int]) -> list[str]:
         ]
     ]
     for line, each in zip(lines, advice, strict=True):
-        start = [str(line), each.cab_id or "", f"{each.lat:.5f},{each.lon:.5f}", each.slot]
+        start = [str(line), each.cab_id or "", f"{each.lat:.5f},{each.lon:.5f}", each.hour or each.slot]
         for route in each.routes:
             if isinstance(route, CruiseRoute):
                 names = [step.street for step in route.main_steps if step.street]

@@ -91,6 +91,12 @@ def _query(city: City, options: CruiseOptions, in_fleet: bool) -> Query:
         raise WrongTypeError(
             f"Unknown option {min(unknown)!r}; there are {', '.join(CruiseOptions.__annotations__)}."
         )
+    if str(options.get("cost")) == "wait":
+        raise MsrError(
+            "A cruise does not wait. Choose from distance, time; or for ",
+            Option("cost", "wait"),
+            ", use `msr recommend`.",
+        )
     check_choice(options.get("cost", "distance"), "cost", CruiseCost)
     check_choice(options.get("strategy") or "independent", "strategy", CruiseStrategy)
     query = make_query(city, cast(Options, options), in_fleet=in_fleet)

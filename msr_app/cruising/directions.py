@@ -1,15 +1,19 @@
 """Cut a walk into the steps that a driver follows, and word them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from msr_core.arrays import Floats, Ints
+from msr_core.projection import Plane
 from routing.cruising.manoeuvres import SHARP_DEGREES, TURN_DEGREES, Manoeuvres
+from routing.roads.cutting import part_of
 from routing.roads.network import ROAD_CLASSES, RoadNetwork
 
 # Two turns within this are one manoeuvre, such as a jog or the crossing of a divided road.
 _ONE_MANOEUVRE_M = 25.0
+_SIGHT_M = 5.0
 _BEAR_DEGREES = 55.0
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 _CONTINUE = "continue"
@@ -31,6 +35,7 @@ def directions(manoeuvres: Manoeuvres, edges: Ints, length_m: Floats) -> list[Di
     lengths_m = np.add.reduceat(length_m, firsts).tolist()
     angles = [0.0, *manoeuvres.angle(edges[:-1], edges[1:]).tolist()]
     walk, on_ring = edges.tolist(), manoeuvres.roundabout[edges].tolist()
+    start_at = 1 - length_m.item(0) / network.length_m.item(walk[0]) if len(walk) > 1 else 0.0
     found: list[Direction] = []
     moves: list[str] = []
     start, road = 0, ""
@@ -38,7 +43,7 @@ def directions(manoeuvres: Manoeuvres, edges: Ints, length_m: Floats) -> list[Di
         if on_ring[first]:
             moves.append(_roundabout(network, edges[first:end], on_ring[first:end], entered=first > 0))
         elif not first:
-            moves.append(f"head {_COMPASS[round(manoeuvres.entering[walk[0]] / 45) % 8]}")
+            moves.append(f"head {_COMPASS[round(_setting_off(network, walk, start_at) / 45) % 8]}")
         elif (move := _move(manoeuvres, walk[first - 1], walk[first], angles[first])) != _CONTINUE:
             moves.append(move)
         if step_m < _ONE_MANOEUVRE_M and end < len(walk) and len(moves) < 2:
@@ -51,6 +56,14 @@ def directions(manoeuvres: Manoeuvres, edges: Ints, length_m: Floats) -> list[Di
             found.append(Direction(start, f"{words[0].upper()}{words[1:]} {link} {road}", street))
         start, moves = end, []
     return found
+
+
+def _setting_off(network: RoadNetwork, walk: list[int], start: float) -> float:
+    """The bearing of a walk's first metres, in degrees. A long edge may bend before and after the cab."""
+    line = np.vstack([part_of(network.line(walk[0]), start, 1), *map(network.line, walk[1:2])])
+    xy = Plane(*line[0], line[0, 0]).project(*line.T)
+    east, north = xy[np.argmax(np.minimum(np.hypot(*xy.T), _SIGHT_M))]
+    return math.degrees(math.atan2(east, north))
 
 
 def _move(manoeuvres: Manoeuvres, edge: int, onward: int, angle: float) -> str:

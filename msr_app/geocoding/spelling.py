@@ -29,13 +29,20 @@ _PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", 
 _ORDINAL = re.compile(r"\b0*(\d+)(?:st|nd|rd|th)\b")
 _JOINED_STRASSE = re.compile(r"\B(?:strasse|str)\b")
 _BETWEEN_STREETS = re.compile(r"[&@/+×与和]|\s(?:and|at|x|e|y|et|und|com|con)(?=\s)", re.IGNORECASE)
-_CORNER = re.compile(r"^\s*(?:the\s+)?(?:corner|intersection|junction)\s+of\s", re.IGNORECASE)
+_CORNER = re.compile(
+    r"^\s*(?:the\s+)?(?:corner|intersection|junction)\s+of\s|的?(?:交叉路?口|交汇处|交界处)\s*$",
+    re.IGNORECASE,
+)
 
 
 def words_of(name: str) -> Words:
     """A name without its case, accents, punctuation, small words and choice of abbreviation."""
     letters = unicodedata.normalize("NFKD", name.casefold())
-    text = "".join(letter for letter in letters if not unicodedata.combining(letter)).translate(_PLAIN)
+    # Maps hold invisible marks, such as that for the direction of writing, which nobody types.
+    seen = (
+        each for each in letters if not unicodedata.combining(each) and unicodedata.category(each) != "Cf"
+    )
+    text = "".join(seen).translate(_PLAIN)
     words = re.findall(r"\w+", _JOINED_STRASSE.sub(" st", _ORDINAL.sub(r"\1", text)))
     return tuple(_STANDS_FOR.get(word, word) for word in words if word not in _SMALL_WORDS)
 

@@ -9,14 +9,22 @@ from msr_core.slots import SLOTS, slot_name
 from routing.roads.paths.trees import UNREACHABLE
 
 ESTIMATED = "The chances are estimated from trip records, which show no vacant driving."
+# With fewer, a point's own hour says less than its prior does.
+_FEW_PASSES = 10
+_USELESS_WAIT = 0.02
 
 
 @kept(SLOTS)
 def slot_cautions(city: City, slot: int) -> tuple[str, ...]:
-    """Say so where the model saw nothing in a slot."""
+    """Say so where the model saw little or nothing in a slot."""
     points = city.point_set
-    if points.passes[slot].any():
+    if (passes := points.passes[slot].mean()) >= _FEW_PASSES or (passes and city.info.estimated):
         return ()
+    if passes:
+        return (
+            f"The model saw few cabs on a {slot_name(slot)}: {passes:.1f} passes of a point on average. "
+            "Its chances borrow from other hours, and are rough.",
+        )
     nearest = int(points.basis[slot].argmin())
     return (
         f"The model has no data for {slot_name(slot)}, and falls back on {points.fallback(slot, nearest)}.",
@@ -49,6 +57,10 @@ def route_warnings(query: Query, routes: tuple[Route, ...], nearest: float) -> t
         found.append(
             f"No pick-up point is within the limit of {format_cost(query.limit, query.unit)}{less}: "
             f"the nearest is {format_cost(nearest, query.unit)} away. Raise --limit."
+        )
+    if routes and query.wait_s and max(route.wait_probability for route in routes) < _USELESS_WAIT:
+        found.append(
+            "The wait is not worth making: hardly any cab found a fare by waiting there at this hour."
         )
     if not all(route.within_limit for route in routes):
         found.append(

@@ -61,7 +61,7 @@ def _best_streets(city: "City", moment: datetime) -> list[str]:
 
     hour = week_hour_of(moment)
     rows = [
-        [name, f"{pickups:.1f}", f"{probability:.1%}"]
+        [name, f"{pickups:.1f}" if pickups >= 1 else f"{pickups:.2g}", f"{probability:.1%}"]
         for name, pickups, probability in busiest_streets(city, hour, _LISTED)
     ]
     return [

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import msr_app
 from msr_app import AddressSettings, MsrError, find_address
-from msr_app.geocoding.spelling import words_of
+from msr_app.geocoding.spelling import street_pairs, words_of
 from msr_app.geocoding.streets import Streets
 from sample_data.paths import START, TIME
 
@@ -186,3 +186,8 @@ def test_the_matched_place_is_echoed_and_routed_from(msr, town, town_file, nomin
     assert "Town\\x1b[2J Hall" in text.err
     assert answer.pop("address")["name"] == "Town\x1b[2J Hall"
     assert answer == town.recommend(START, TIME).to_dict()
+
+
+def test_invisible_marks_and_the_chinese_word_for_a_crossing_are_passed_over():
+    assert words_of("石厦\u200e街") == words_of("石厦街")
+    assert street_pairs("福华路与金田路交叉口") == [("福华路", "金田路")]

@@ -186,3 +186,12 @@ def test_going_round_a_closure_needs_no_compiler(closed_town):
     assert (
         subprocess.run([sys.executable, "-c", program + check, closed_town[1]], check=False).returncode == 0
     )
+
+
+def test_a_cruise_s_first_step_names_the_way_that_its_line_sets_off(town, places):
+    compass = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
+    for advice in town.cruise_many(places, TIME):
+        line = line_of(town, advice)
+        east, north = next(bend for bend in line - line[0] if np.hypot(*bend) >= 5)
+        said = advice.routes[0].steps[0].instruction.replace(",", "").split()[1]
+        assert said == compass[round(np.degrees(np.arctan2(east, north)) / 45) % 8]

@@ -64,7 +64,7 @@ def test_the_streets_export_with_the_rates_of_the_hour(msr, town, town_file, tmp
     for time in (TIME, "2025-06-21T03:00"):
         text = msr("streets", town_file, "--time", time, "-o", tmp_path / "streets.geojson")
         features = json.loads((tmp_path / "streets.geojson").read_text("utf-8"))["features"]
-        probability = town.block_rates.probability(week_hour_of(town.local_time(time)))
+        probability = town.block_rates.measured(week_hour_of(town.local_time(time)))
         assert (text.status, len(features)) == (0, np.count_nonzero(town.block_rates.passes))
         for feature in features:
             block = feature["properties"]
