@@ -1,0 +1,82 @@
+"""Replay fleets on the streets of San Francisco, on the days that no setting was tuned on.
+
+Small fleets are replayed at 8, 14 and 20 h of each day. Large ones cost far more, and get one of those hours a
+day, in turn. Name some of the tables to run only those: small, fading, others and patience.
+"""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+import msr_app
+from benchmarks.harness import print_table
+from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, san_francisco
+from msr_app.evaluation.fleet.comparison import FleetComparison
+from msr_app.evaluation.fleet.replay import Setup
+from msr_app.evaluation.fleet.shifts import shifts_of, vacant_driving
+from msr_app.evaluation.fleet.sizes import fleet_sizes
+from msr_app.evaluation.groups import Groups
+from msr_app.evaluation.observing import Observer
+from msr_app.evaluation.report.text import fleet_name, fleet_rows
+from msr_app.evaluation.scores import COORDINATED_CRUISE, HABITS, INDEPENDENT_CRUISE
+from msr_app.evaluation.streets.habits import Habits
+from msr_app.recommendation.query import make_query
+from msr_app.training.selection import PartitionRunner, Selection
+from msr_core.progress import silent
+from msr_core.slots import HOURS, day_number
+from msr_core.threads import local_workers
+
+REPLAYED_HOURS = (8, 14, 20)
+PAIR = (COORDINATED_CRUISE, HABITS)
+# Each replay: whether it takes every hour, the shares, the patience in minutes, and the strategies if not all.
+TABLES = {
+    "small": [(True, "2%,10%", 5, ())],
+    "fading": [(False, "10%,50%,all", 5, PAIR)],
+    "others": [(False, "50%,all", 5, (INDEPENDENT_CRUISE, "coordinated", HABITS))],
+    "patience": [(True, "10%", 2, PAIR), (True, "10%", 30, PAIR), (False, "all", 30, PAIR)],
+}
+
+
+def comparison(model: msr_app.Model, dataset: msr_app.Dataset) -> FleetComparison:
+    """Of the reporting days. The habits are those of all their hours, as in `msr evaluate`."""
+    first = date.fromisoformat(FIRST_REPORTING_DAY)
+    unseen, groups = Selection(dataset, model.info.tz, first), Groups(day_number(first) + np.arange(6))
+    observer = Observer(model, groups, 1, None)
+    with local_workers() as workers:
+        runner = PartitionRunner(workers, silent)
+        habits = Habits.of(runner.total("", observer.observe, unseen).streets.turns, model.network)
+        tools = {"matcher": observer.matcher, "counter": observer.counter}
+        shifts = shifts_of(runner.each("", vacant_driving, replace(unseen, hours=REPLAYED_HOURS), **tools))
+    return FleetComparison(
+        Setup(model, make_query(model, {}), habits, msr_app.FleetSettings()), shifts, groups
+    )
+
+
+def print_tables(every: FleetComparison, names: Iterable[str]) -> None:
+    turns = ((shift, *divmod(shift.clock_hours[0], HOURS)) for shift in every.shifts)
+    one_a_day = replace(
+        every, shifts=[shift for shift, day, hour in turns if hour == REPLAYED_HOURS[day % 3]]
+    )
+    for name in names:
+        for all_hours, shares, minutes, strategies in TABLES[name]:
+            fleets = every if all_hours else one_a_day
+            scores = fleets.scores(fleet_sizes((), shares), 60 * minutes, strategies)
+            print(
+                f"{len(fleets.shifts)} hours, {scores[-1].cabs} cabs at most, a patience of {minutes} min\n"
+            )
+            header, *rows = fleet_rows("Advised", scores, fleet_name)
+            print_table(header, rows)
+
+
+def main() -> None:
+    if not set(names := sys.argv[1:] or TABLES) <= set(TABLES):
+        sys.exit(f"Choose among: {', '.join(TABLES)}")
+    with san_francisco() as city:
+        print_tables(comparison(city.model(until=LAST_TUNING_DAY), city.dataset), names)
+
+
+if __name__ == "__main__":
+    main()
