@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from msr_app.evaluation.report.text import fleet_name, fleet_rows
 from msr_app.evaluation.scores import COORDINATED_CRUISE, HABITS, INDEPENDENT_CRUISE
 from msr_app.evaluation.streets.habits import Habits
 from msr_app.recommendation.query import make_query
+from msr_app.results import Cost
 from msr_app.training.selection import PartitionRunner, Selection
 from msr_core.progress import silent
 from msr_core.slots import HOURS, day_number
@@ -31,12 +33,23 @@ from msr_core.threads import local_workers
 
 REPLAYED_HOURS = (8, 14, 20)
 PAIR = (COORDINATED_CRUISE, HABITS)
-# Each replay: whether it takes every hour, the shares, the patience in minutes, and the strategies if not all.
+
+
+class Case(NamedTuple):
+    """Fleets that are replayed alike. Without `strategies`, under all."""
+
+    shares: str
+    strategies: tuple[str, ...] = ()
+    every_hour: bool = False
+    patience_min: int = 5
+    cost: Cost = "distance"
+
+
 TABLES = {
-    "small": [(True, "2%,10%", 5, ())],
-    "fading": [(False, "10%,50%,all", 5, PAIR)],
-    "others": [(False, "50%,all", 5, (INDEPENDENT_CRUISE, "coordinated", HABITS))],
-    "patience": [(True, "10%", 2, PAIR), (True, "10%", 30, PAIR), (False, "all", 30, PAIR)],
+    "small": [Case("2%,10%", every_hour=True)],
+    "fading": [Case("10%,50%,all", PAIR), Case("all", PAIR, cost="time")],
+    "others": [Case("50%,all", (INDEPENDENT_CRUISE, "coordinated", HABITS))],
+    "patience": [Case("10%", PAIR, True, 2), Case("10%", PAIR, True, 30), Case("all", PAIR, False, 30)],
 }
 
 
@@ -57,15 +70,15 @@ def comparison(model: msr_app.Model, dataset: msr_app.Dataset) -> FleetCompariso
 
 def print_tables(every: FleetComparison, names: Iterable[str]) -> None:
     turns = ((shift, *divmod(shift.clock_hours[0], HOURS)) for shift in every.shifts)
-    one_a_day = replace(
-        every, shifts=[shift for shift, day, hour in turns if hour == REPLAYED_HOURS[day % 3]]
-    )
+    one_a_day = [shift for shift, day, hour in turns if hour == REPLAYED_HOURS[day % len(REPLAYED_HOURS)]]
     for name in names:
-        for all_hours, shares, minutes, strategies in TABLES[name]:
-            fleets = every if all_hours else one_a_day
-            scores = fleets.scores(fleet_sizes((), shares), 60 * minutes, strategies)
+        for case in TABLES[name]:
+            setup = replace(every.setup, query=make_query(every.setup.city, {"cost": case.cost}))
+            fleets = replace(every, setup=setup, shifts=every.shifts if case.every_hour else one_a_day)
+            scores = fleets.scores(fleet_sizes((), case.shares), 60 * case.patience_min, case.strategies)
             print(
-                f"{len(fleets.shifts)} hours, {scores[-1].cabs} cabs at most, a patience of {minutes} min\n"
+                f"{len(fleets.shifts)} hours, up to {scores[-1].cabs} cabs, planned for {case.cost}, "
+                f"with a patience of {case.patience_min} min\n"
             )
             header, *rows = fleet_rows("Advised", scores, fleet_name)
             print_table(header, rows)

@@ -59,6 +59,18 @@ class CruisingHour:
     """By block."""
     rules: tuple[Cost, float, frozenset[int]]
     """The cost, the limit and the closed turns."""
+    cautious: Floats
+    """By block: the probability that the guide was made from."""
+
+    def guide_for(self, left: Floats) -> "Guide":
+        """A guide that looks ahead to what a fleet leaves of each block. It takes as long as some ten plans."""
+        from routing.cruising.kernels import RATE
+
+        probability, states = 1 - (1 - self.cautious) ** left, self.guide.states.copy()
+        lowered = self.planner.guide(probability, self.guide.cost, self.guide.limit, list(self.rules[2]))
+        # The hazards stay whole, as each plan lowers them by what is left at its own time.
+        states[:, RATE] = lowered.states[:, RATE]
+        return replace(self.guide, states=states)
 
     def plan(
         self, edges: Sequence[int], fractions: Sequence[float], left: Floats | None = None
@@ -133,10 +145,18 @@ def cruising_hour(
     rates, seconds, planner = rates_of(city), edge_seconds(city, week_hour), _planner(city)
     per_edge, unit = (city.network.length_m, "m") if cost == "distance" else (seconds, "s")
     promised, closed = rates.probability(week_hour), closed_arcs(city, week_hour, avoid)
-    guide = planner.guide(rates.cautious(week_hour), per_edge, limit, list(closed), promised)
+    cautious = rates.cautious(week_hour)
+    guide = planner.guide(cautious, per_edge, limit, list(closed), promised)
     hazard = edge_hazards(city.blocks, promised)
     return CruisingHour(
-        planner, guide, hazard, seconds, unit, rates.arrivals_per_s(week_hour), (cost, limit, closed)
+        planner,
+        guide,
+        hazard,
+        seconds,
+        unit,
+        rates.arrivals_per_s(week_hour),
+        (cost, limit, closed),
+        cautious,
     )
 
 

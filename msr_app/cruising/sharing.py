@@ -1,6 +1,7 @@
 """Share the streets' passengers among the cabs of a fleet."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -8,12 +9,17 @@ from msr_app.cruising.routes import CruisingHour, Plan
 from msr_app.recommendation.fleet import Cab, Dispatcher, Stake
 from msr_core.arrays import Floats, Ints
 
+if TYPE_CHECKING:
+    from routing.cruising.planner import Guide
+
 # A smaller part of a fare is not worth remembering.
 _LEAST_CLAIM = 1e-4
 # GPS error can put a cab that is crossing a junction this far up a side street.
 _ASTRAY_M = 25.0
 # What is left of a cruise will do until it covers less than this share of the fares of a fresh one.
 _ENOUGH_LEFT = 0.8
+# Until this share of a large fleet has asked again, too few claims have changed to be worth a new guide.
+_LEAST_TURNOVER = 0.1
 
 
 class _Walk(NamedTuple):
@@ -25,6 +31,14 @@ class _Walk(NamedTuple):
     end: float
 
 
+class _Guidance(NamedTuple):
+    """A fleet's own guide for an hour, when it was made, and the cruises that were planned since."""
+
+    guide: "Guide"
+    made_s: float
+    cruises: int
+
+
 def dispatch_cruises(
     fleet: Dispatcher, cab: Cab, hour: CruisingHour, edges: list[int], fractions: list[float], cabs: int
 ) -> list[tuple[Plan, bool]]:
@@ -33,7 +47,7 @@ def dispatch_cruises(
     claimed, plans, stakes = fleet.claimed("blocks", cab, len(hour.arrivals_per_s)), [], []
     for _ in range(cabs):
         left = fleet.left(claimed, hour.arrivals_per_s)
-        if not (plan := hour.plan(edges, fractions, left)):
+        if not (plan := _guided(fleet, cab, hour, left).plan(edges, fractions, left)):
             return []
         followed = cabs == 1 and isinstance(before, _Walk) and before.rules == hour.rules
         rest = _rest(hour, before, edges, fractions, left) if followed else None
@@ -47,6 +61,18 @@ def dispatch_cruises(
         plans.append((plan, kept))
     fleet.remember(cab, stakes, _Walk(hour.rules, plans[0][0].edges, plans[0][0].end))
     return plans
+
+
+def _guided(fleet: Dispatcher, cab: Cab, hour: CruisingHour, left: Floats) -> CruisingHour:
+    """The hour with a guide that knows where the fleet is, or each cab would head for the streets that it fills."""
+    time_s, settings = cab.moment.timestamp(), fleet.settings
+    guide, made_s, cruises = fleet.guidance.get(hour) or _Guidance(hour.guide, time_s, 0)
+    if cruises >= max(settings.guide_cruises, _LEAST_TURNOVER * fleet.known_cabs):
+        # Meanwhile, other threads go on with the old one.
+        fleet.guidance[hour] = _Guidance(guide, made_s, 0)
+        guide, made_s, cruises = hour.guide_for(left), time_s, 0
+    fleet.guidance[hour] = _Guidance(guide, made_s, cruises + 1)
+    return replace(hour, guide=guide) if abs(time_s - made_s) <= settings.pool_s else hour
 
 
 def _rest(

@@ -152,8 +152,7 @@ def evaluate(
     fleet: tuple[FleetScore, ...] = ()
     by_patience = fleet
     if sizes:
-        by_distance = replace(query, cost="distance", limit=limit_m)
-        setup = Setup(model, by_distance, Habits.of(observed.streets.turns, model.network), fleet_settings)
+        setup = Setup(model, query, Habits.of(observed.streets.turns, model.network), fleet_settings)
         fleets = FleetComparison(setup, shifts, part.groups, progress)
         fleet, by_patience = fleets.scores(sizes, patience_s), fleets.by_patience(sizes, patience_s)
     report = observed.streets.report

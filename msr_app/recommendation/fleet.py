@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass
 from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,6 +38,8 @@ class FleetSettings:
         max_block_claims: The same for the blocks of cruises.
         max_cabs: The most cabs that are known by id; the one that has been silent longest is released.
         switch_gain: A cab with an id is kept on its route unless another saves this share of the cost.
+        guide_cruises: After so many cruises, or a tenth of the cabs with an id if that is more, the search's view
+            of the streets ahead is renewed from the claims. That view holds for `pool_s`.
     """
 
     pool_s: float = 600.0
@@ -46,6 +49,7 @@ class FleetSettings:
     max_block_claims: int = 1_000_000
     max_cabs: int = 20_000
     switch_gain: float = 0.15
+    guide_cruises: int = 50
 
     def __post_init__(self) -> None:
         if not all(isinstance(value, int | float | np.number) and value > 0 for value in astuple(self)):
@@ -114,6 +118,13 @@ class Dispatcher:
         self._sent: dict[str, _Sent] = {}
         self._latest: datetime | None = None
         self._lock = threading.RLock()
+        self.guidance: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+        """What the planner of cruises notes for each hour, for as long as the model keeps that hour."""
+
+    @property
+    def known_cabs(self) -> int:
+        """How many are known by id."""
+        return len(self._sent)
 
     def claims(self, time: Time) -> list[Claim]:
         """Those of the cabs with an id that count at a time, or at that of the last request."""

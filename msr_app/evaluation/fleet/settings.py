@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class ReplaySettings:
     """How traces become duties and fares, and how the replayed cabs use the advice."""
 
-    ask_s: float = 300.0
+    ask_s: float = 900.0
     """A cab on a coordinated cruise asks again after this long. The others do at the end of their route."""
     break_s: float = 600.0
     """An empty cab that stands in one street for longer, or is not seen on the map, is off duty."""
