@@ -62,6 +62,9 @@ def by_cruise(city: City, query: Query, fleet: Dispatcher | None, request: Reque
 
 def by_points(city: City, query: Query, fleet: Dispatcher, request: Request) -> Path | None:
     """Follow a route through the points, by the query's strategy, as far as it is open."""
+    if query.strategy == "independent":
+        # Such a cab is not remembered, and so is never kept on a route.
+        fleet.withdraw(str(request.cab))
     asked = HourlyQuery(city, query, request.week_hour, in_fleet=True)
     start = asked.trees.costs_from(Spots(np.array([[request.edge]]), np.array([[request.fraction]])))[0]
     stops = asked.dispatch(fleet, start, request.asker)[0].solution.stops

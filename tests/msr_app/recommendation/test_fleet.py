@@ -105,8 +105,7 @@ def test_a_cab_leaves_its_route_only_for_a_clearly_better_one(town, kind, switch
     first = ask(START, TIME, cab_id="a", fleet=fleet).routes[0]
     fleet.release("crowd")
     again = ask(START, TIME, cab_id="a", fleet=fleet)
-    # A kept route gains the stops that have become worth their while.
-    assert (way(again.routes[0])[: len(way(first))] == way(first), again.routes[0].kept) == (kept, kept)
+    assert (way(again.routes[0]) == way(first), again.routes[0].kept) == (kept, kept)
     assert "ran out" not in " ".join(again.warnings)
 
 
@@ -148,3 +147,13 @@ def test_a_fleet_s_memory_is_bounded(town):
     for _ in range(1000):
         table.add(0, np.ones(10), 0, np.ones(10))
     assert 100 <= table.totals(0, 1)[0] <= 1200
+
+
+def test_a_crowds_cruises_find_more_once_the_guide_knows_of_its_claims(town):
+    def fares(guide_cruises):
+        fleet = msr_app.Fleet({"guide_cruises": guide_cruises})
+        return [route.pickup_probability for route in town.cruise(START, TIME, cabs=30, fleet=fleet).routes]
+
+    renewed, stale = fares(5), fares(1000)
+    assert renewed[:5] == stale[:5]
+    assert sum(renewed) > sum(stale)

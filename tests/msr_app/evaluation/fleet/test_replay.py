@@ -154,3 +154,8 @@ def test_shares_are_read_in_every_usual_form():
 def test_what_is_no_share_is_refused(advised):
     with pytest.raises(msr_app.MsrError, match="not a share of the real fleet"):
         fleet_sizes((), advised)
+
+
+def test_an_hour_whose_hails_all_lay_off_the_map_is_no_shift():
+    hours = pd.DataFrame({"clock_hour": [HOUR, HOUR + 5], "begin_s": [0.0, 5 * 3600.0]})
+    assert shifts_of([(pd.DataFrame([drive(0, 7, 100)]), hours)]) == []
