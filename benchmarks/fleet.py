@@ -1,7 +1,7 @@
 """Replay fleets on the streets of San Francisco, on the days that no setting was tuned on.
 
 Small fleets are replayed at 8, 14 and 20 h of each day. Large ones cost far more, and get one of those hours a
-day, in turn. Name some of the tables to run only those: small, fading, others and patience.
+day, in turn. The tables "small" and "fading" are printed, or those that you name: also "others" and "patience".
 """
 
 import sys
@@ -25,7 +25,6 @@ from msr_app.evaluation.report.text import fleet_name, fleet_rows
 from msr_app.evaluation.scores import COORDINATED_CRUISE, HABITS, INDEPENDENT_CRUISE
 from msr_app.evaluation.streets.habits import Habits
 from msr_app.recommendation.query import make_query
-from msr_app.results import Cost
 from msr_app.training.selection import PartitionRunner, Selection
 from msr_core.progress import silent
 from msr_core.slots import HOURS, day_number
@@ -42,12 +41,11 @@ class Case(NamedTuple):
     strategies: tuple[str, ...] = ()
     every_hour: bool = False
     patience_min: int = 5
-    cost: Cost = "distance"
 
 
 TABLES = {
     "small": [Case("2%,10%", every_hour=True)],
-    "fading": [Case("10%,50%,all", PAIR), Case("all", PAIR, cost="time")],
+    "fading": [Case("10%,50%,all", PAIR)],
     "others": [Case("50%,all", (INDEPENDENT_CRUISE, "coordinated", HABITS))],
     "patience": [Case("10%", PAIR, True, 2), Case("10%", PAIR, True, 30), Case("all", PAIR, False, 30)],
 }
@@ -73,11 +71,10 @@ def print_tables(every: FleetComparison, names: Iterable[str]) -> None:
     one_a_day = [shift for shift, day, hour in turns if hour == REPLAYED_HOURS[day % len(REPLAYED_HOURS)]]
     for name in names:
         for case in TABLES[name]:
-            setup = replace(every.setup, query=make_query(every.setup.city, {"cost": case.cost}))
-            fleets = replace(every, setup=setup, shifts=every.shifts if case.every_hour else one_a_day)
+            fleets = replace(every, shifts=every.shifts if case.every_hour else one_a_day)
             scores = fleets.scores(fleet_sizes((), case.shares), 60 * case.patience_min, case.strategies)
             print(
-                f"{len(fleets.shifts)} hours, up to {scores[-1].cabs} cabs, planned for {case.cost}, "
+                f"{len(fleets.shifts)} hours, up to {scores[-1].cabs} cabs, "
                 f"with a patience of {case.patience_min} min\n"
             )
             header, *rows = fleet_rows("Advised", scores, fleet_name)
@@ -85,7 +82,7 @@ def print_tables(every: FleetComparison, names: Iterable[str]) -> None:
 
 
 def main() -> None:
-    if not set(names := sys.argv[1:] or TABLES) <= set(TABLES):
+    if not set(names := sys.argv[1:] or ["small", "fading"]) <= set(TABLES):
         sys.exit(f"Choose among: {', '.join(TABLES)}")
     with san_francisco() as city:
         print_tables(comparison(city.model(until=LAST_TUNING_DAY), city.dataset), names)

@@ -61,6 +61,8 @@ class CruisingHour:
     """The cost, the limit and the closed turns."""
     cautious: Floats
     """By block: the probability that the guide was made from."""
+    passes_per_hour: Floats
+    """By block, of the real empty cabs."""
 
     def guide_for(self, left: Floats) -> "Guide":
         """A guide that looks ahead to what a fleet leaves of each block. It takes as long as some ten plans."""
@@ -73,14 +75,20 @@ class CruisingHour:
         return replace(self.guide, states=states)
 
     def plan(
-        self, edges: Sequence[int], fractions: Sequence[float], left: Floats | None = None
+        self,
+        edges: Sequence[int],
+        fractions: Sequence[float],
+        left: Floats | None = None,
+        sought: Floats | None = None,
     ) -> Plan | None:
         """The cruise from the better of some directed spots, or `None` if the cab is cut off.
 
-        `left` is a factor on each block's hazard: what the cabs sent earlier leave to this one.
+        `left` is a factor on each block's hazard: what the cabs sent earlier leave to this one. The search
+        goes by `sought` instead, if that is given.
         """
         spots = dict(zip(edges, fractions, strict=True))
-        walk, shares = self.planner.plan(self.guide, list(spots), [1 - each for each in spots.values()], left)
+        ahead = [1 - each for each in spots.values()]
+        walk, shares = self.planner.plan(self.guide, list(spots), ahead, left if sought is None else sought)
         if not len(walk):
             return None
         start = spots[walk.item(0)]
@@ -157,6 +165,7 @@ def cruising_hour(
         rates.arrivals_per_s(week_hour),
         (cost, limit, closed),
         cautious,
+        rates.passes_per_hour(week_hour),
     )
 
 

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from clustering.blocks.rates import trust
 from msr_app.cruising.routes import CruisingHour, Plan
-from msr_app.recommendation.fleet import Cab, Dispatcher, Stake
+from msr_app.recommendation.fleet import Cab, Dispatcher, FleetSettings, Stake
 from msr_core.arrays import Floats, Ints
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ _ASTRAY_M = 25.0
 _ENOUGH_LEFT = 0.8
 # Until this share of a large fleet has asked again, too few claims have changed to be worth a new guide.
 _LEAST_TURNOVER = 0.1
+# With so many fares claimed, about one for each empty cab, a fleet comes by every street that looks good.
+_CROWD_FARES = 10.0
 
 
 class _Walk(NamedTuple):
@@ -47,7 +50,8 @@ def dispatch_cruises(
     claimed, plans, stakes = fleet.claimed("blocks", cab, len(hour.arrivals_per_s)), [], []
     for _ in range(cabs):
         left = fleet.left(claimed, hour.arrivals_per_s)
-        if not (plan := _guided(fleet, cab, hour, left).plan(edges, fractions, left)):
+        sought = left * _bearing(hour, claimed.sum(), fleet.settings)
+        if not (plan := _guided(fleet, cab, hour, sought).plan(edges, fractions, left, sought)):
             return []
         followed = cabs == 1 and isinstance(before, _Walk) and before.rules == hour.rules
         rest = _rest(hour, before, edges, fractions, left) if followed else None
@@ -61,6 +65,15 @@ def dispatch_cruises(
         plans.append((plan, kept))
     fleet.remember(cab, stakes, _Walk(hour.rules, plans[0][0].edges, plans[0][0].end))
     return plans
+
+
+def _bearing(hour: CruisingHour, claimed: float, settings: FleetSettings) -> Floats | float:
+    """By block: the part of its hazard that lasts once a fleet with so many claimed fares keeps passing it.
+
+    Claims cannot tell this, as a quiet street takes longer to refill than they last.
+    """
+    added = settings.passes_per_hour * min(claimed / _CROWD_FARES, 1.0)
+    return trust(hour.passes_per_hour, added) if claimed > _LEAST_CLAIM else 1.0
 
 
 def _guided(fleet: Dispatcher, cab: Cab, hour: CruisingHour, left: Floats) -> CruisingHour:

@@ -40,6 +40,8 @@ class FleetSettings:
         switch_gain: A cab with an id is kept on its route unless another saves this share of the cost.
         guide_cruises: After so many cruises, or a tenth of the cabs with an id if that is more, the search's view
             of the streets ahead is renewed from the claims. That view holds for `pool_s`.
+        passes_per_hour: How often ten or more cruising cabs are taken to pass any block that they favour. Cruises
+            are planned as if its passengers were shared among those passes and the real cabs'.
     """
 
     pool_s: float = 600.0
@@ -50,6 +52,7 @@ class FleetSettings:
     max_cabs: int = 20_000
     switch_gain: float = 0.15
     guide_cruises: int = 50
+    passes_per_hour: float = 3.0
 
     def __post_init__(self) -> None:
         if not all(isinstance(value, int | float | np.number) and value > 0 for value in astuple(self)):

@@ -78,7 +78,8 @@ def vacant_driving(
     rows = np.flatnonzero(~driving.occupied)
     edge, start, end = driving.edge[rows], driving.enter_share[rows], driving.leave_share[rows]
     metres = (end - start) * counter.network.length_m[edge]
-    table = pd.DataFrame(Stretches(edge, start, end, driving.enter_s[rows], driving.leave_s[rows])._asdict())
+    columns = edge, start, end, driving.enter_s[rows], driving.leave_s[rows]
+    table = pd.DataFrame(dict(zip(Stretches._fields, columns, strict=True)))
     goes_on = driving.joined[rows] & (np.diff(driving.spell[rows], prepend=-1) == 0)
     table = table.assign(
         cab_key=cab_keys(driving.cabs)[driving.cab[rows]],
