@@ -65,7 +65,7 @@ class CruisingHour:
     """By block, of the real empty cabs."""
 
     def guide_for(self, left: Floats) -> "Guide":
-        """A guide that looks ahead to what a fleet leaves of each block. It takes as long as some ten plans."""
+        """A guide that looks ahead to what a fleet leaves of each block. It takes as long as some tens of plans."""
         from routing.cruising.kernels import RATE
 
         probability, states = 1 - (1 - self.cautious) ** left, self.guide.states.copy()
