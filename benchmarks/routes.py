@@ -17,7 +17,7 @@ from benchmarks.san_francisco import san_francisco
 from msr_app.recommendation.problems import HourlyQuery
 from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_MAX_STOPS, default_query
 from msr_app.recommendation.routes import itinerary
-from msr_app.recommendation.starts import closed_arcs
+from msr_app.situation.starts import closed_arcs
 from msr_core.arrays import Floats, Ints
 from msr_core.slots import week_hour_of
 from routing.engine.problem import Stops, make_rules

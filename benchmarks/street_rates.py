@@ -15,9 +15,9 @@ from benchmarks.cities import RealCity, named_cities
 from benchmarks.harness import data_dir, print_table
 from clustering.blocks.counts import BlockCounts
 from clustering.blocks.shrinkage import FOLDS
-from msr_app.training.block_rates import BlockCounter
-from msr_app.training.matching import match_partition
 from msr_app.training.selection import Selection, Span
+from msr_app.training.streets.block_rates import BlockCounter
+from msr_app.training.streets.matching import match_partition
 from msr_app.training.sweeps import Overview, overview_of
 from msr_core.arrays import Ints
 from msr_core.slots import HOURS, SLOT_OF_WEEK_HOUR, WEEK_HOURS

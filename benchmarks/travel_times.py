@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import FIRST_REPORTING_DAY, LAST_TUNING_DAY, san_francisco
 from msr_app.model.settings import BuildSettings
-from msr_app.training.driving import DrivingSummary, summarise_driving, whole_fares
 from msr_app.training.selection import PartitionRunner, Selection, Span
+from msr_app.training.streets.driving import DrivingSummary, summarise_driving, whole_fares
 from msr_app.training.sweeps import overview_of
 from msr_core.arrays import Floats
 from msr_core.progress import silent

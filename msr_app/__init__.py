@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from msr_app.cruising.results import Step as Step
     from msr_app.evaluation.results import Evaluation as Evaluation
     from msr_app.evaluation.running import evaluate as evaluate
+    from msr_app.fleet.dispatcher import Claim as Claim
+    from msr_app.fleet.dispatcher import Fleet as Fleet
+    from msr_app.fleet.dispatcher import FleetSettings as FleetSettings
     from msr_app.geocoding.lookup import find_address as find_address
     from msr_app.geocoding.place import AddressSettings as AddressSettings
     from msr_app.geocoding.place import GeocoderError as GeocoderError
@@ -33,9 +36,6 @@ if TYPE_CHECKING:
     from msr_app.output.exports.formats import export_streets as export_streets
     from msr_app.output.exports.navigation import navigation_links as navigation_links
     from msr_app.output.maps.page import render_map as render_map
-    from msr_app.recommendation.fleet import Claim as Claim
-    from msr_app.recommendation.fleet import Fleet as Fleet
-    from msr_app.recommendation.fleet import FleetSettings as FleetSettings
     from msr_app.recommendation.points import Point as Point
     from msr_app.recommendation.results import Choice as Choice
     from msr_app.recommendation.results import Leg as Leg
@@ -50,7 +50,7 @@ if TYPE_CHECKING:
     from msr_app.training.building import build as build
     from msr_app.training.demonstration import demo as demo
     from msr_app.training.ingesting import ingest as ingest
-    from msr_app.training.matched_traces import match_traces as match_traces
+    from msr_app.training.streets.matched_traces import match_traces as match_traces
     from msr_core.errors import ModelFileError as ModelFileError
     from msr_core.errors import MsrError as MsrError
     from msr_core.errors import WrongTypeError as WrongTypeError
@@ -73,10 +73,10 @@ _MODULES = {
     "msr_app.evaluation.running": ("evaluate",),
     "msr_app.output.exports.formats": ("export_points", "export_routes", "export_streets"),
     "msr_app.output.exports.navigation": ("navigation_links",),
-    "msr_app.recommendation.fleet": ("Claim", "Fleet", "FleetSettings"),
+    "msr_app.fleet.dispatcher": ("Claim", "Fleet", "FleetSettings"),
     "msr_app.model.info": ("ModelInfo",),
     "msr_app.training.ingesting": ("ingest",),
-    "msr_app.training.matched_traces": ("match_traces",),
+    "msr_app.training.streets.matched_traces": ("match_traces",),
     "msr_app.output.maps.page": ("render_map",),
     "msr_app.api": ("Model", "load_model"),
     "msr_app.geocoding.lookup": ("find_address",),

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, Unpack
 from msr_app.cruising.advice import CruiseOptions, advise_cruises
 from msr_app.cruising.legs import Advice, route_legs, with_lines
 from msr_app.cruising.results import AnyAdvice, AnyRoute, Cruise
+from msr_app.fleet.dispatcher import Fleet
 from msr_app.model.city import City
 from msr_app.model.model_file import damaged, read_model_file, write_model_file
 from msr_app.output.exports.records import Advice as Answers
 from msr_app.output.exports.records import listed
 from msr_app.recommendation.advice import advise, problem_at
-from msr_app.recommendation.fleet import Fleet
 from msr_app.recommendation.points import Point, points_at
-from msr_app.recommendation.positions import Locations, Where
 from msr_app.recommendation.query import Options
 from msr_app.recommendation.results import Leg, Recommendation
-from msr_app.recommendation.rows import Headings, Rows, many_cabs, one_cab
 from msr_app.results import draw_with
+from msr_app.situation.positions import Locations, Where
+from msr_app.situation.rows import Headings, Rows, many_cabs, one_cab
 from msr_app.units import Time as Time
 from msr_core.checking import checked
 from routing.engine.problem import Problem

@@ -20,8 +20,8 @@ from msr_app.output.phrases import (
     step_words,
 )
 from msr_app.recommendation.results import Choice, Leg, Route
-from msr_app.recommendation.starts import CUT_OFF
 from msr_app.recommendation.warnings import ESTIMATED
+from msr_app.situation.starts import CUT_OFF
 from msr_app.units import format_cost, format_hours, format_metres, format_seconds
 
 

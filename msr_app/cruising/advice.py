@@ -9,14 +9,14 @@ from msr_app.cruising.rates import rates_of
 from msr_app.cruising.results import Cruise, CruiseRoute
 from msr_app.cruising.routes import cruising_hour
 from msr_app.cruising.sharing import dispatch_cruises
+from msr_app.fleet.dispatcher import Fleet, dispatcher_for
 from msr_app.model.city import City
-from msr_app.recommendation.avoiding import Area
 from msr_app.recommendation.choices import POOR, choices_from, poor_route_warning
-from msr_app.recommendation.fleet import Fleet, dispatcher_for
 from msr_app.recommendation.query import Options, Query, make_query
 from msr_app.recommendation.results import Choice
-from msr_app.recommendation.starts import CUT_OFF, Cabs, locate_cabs
 from msr_app.recommendation.warnings import slot_cautions
+from msr_app.situation.avoiding import Area
+from msr_app.situation.starts import CUT_OFF, Cabs, locate_cabs
 from msr_app.units import Amount, check_choice, format_cost
 from msr_core.errors import MsrError, Option, WrongTypeError
 from msr_core.slots import slot_name, slot_of, week_hour_name

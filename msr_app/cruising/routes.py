@@ -10,10 +10,10 @@ from msr_app.cruising.directions import directions
 from msr_app.cruising.rates import rates_of
 from msr_app.cruising.results import CruiseRoute, Step, Walk
 from msr_app.model.city import City, edge_seconds, kept
-from msr_app.recommendation.avoiding import NOTHING, Avoidance
 from msr_app.recommendation.navigation import links_through
-from msr_app.recommendation.starts import closed_arcs
 from msr_app.results import Cost
+from msr_app.situation.avoiding import NOTHING, Avoidance
+from msr_app.situation.starts import closed_arcs
 from msr_app.units import Location
 from msr_core.arrays import Floats, Ints
 from routing.cruising.scoring import Scores, Walks, edge_hazards, score_walks

@@ -7,7 +7,7 @@ import numpy as np
 
 from clustering.blocks.rates import trust
 from msr_app.cruising.routes import CruisingHour, Plan
-from msr_app.recommendation.fleet import Cab, Dispatcher, FleetSettings, Stake
+from msr_app.fleet.dispatcher import Cab, Dispatcher, FleetSettings, Stake
 from msr_core.arrays import Floats, Ints
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from msr_app.evaluation.streets.judges import Judges
 from msr_app.evaluation.streets.unseen import UnseenDriving
 from msr_app.model.city import City, edge_hazard, edge_seconds
 from msr_app.recommendation.query import Query
-from msr_app.training.block_rates import BlockCounter
+from msr_app.training.streets.block_rates import BlockCounter
 from msr_core.arrays import Floats
 from msr_core.progress import Progress
 from msr_core.threads import local_workers

@@ -10,9 +10,9 @@ from msr_app.evaluation.groups import Groups
 from msr_app.evaluation.points.observing import PointCounts, count_points
 from msr_app.evaluation.streets.unseen import UnseenDriving, gather
 from msr_app.model.city import City
-from msr_app.training.block_rates import BlockCounter
-from msr_app.training.matching import match_partition
 from msr_app.training.selection import Selection
+from msr_app.training.streets.block_rates import BlockCounter
+from msr_app.training.streets.matching import match_partition
 from msr_core.slots import week_hours_of
 from routing.roads.matching.matcher import Matcher
 

@@ -26,7 +26,7 @@ from msr_app.evaluation.results import Evaluation
 from msr_app.evaluation.scores import FleetScore, WaitScores
 from msr_app.evaluation.streets.habits import Habits
 from msr_app.evaluation.unseen_part import choose_unseen
-from msr_app.recommendation.fleet import FleetSettings
+from msr_app.fleet.dispatcher import FleetSettings
 from msr_app.recommendation.query import DEFAULT_LIMIT_M, DEFAULT_LIMIT_S, DEFAULT_WAIT_S, make_query
 from msr_app.results import Cost
 from msr_app.training.ingesting import Cleaning, Inputs, Reading, ReadingKeywords, input_settings, opened

@@ -4,16 +4,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from msr_app.fleet.dispatcher import Dispatcher, Fleet, dispatcher_for
 from msr_app.model.city import City, kept
-from msr_app.recommendation.avoiding import parse_avoid
 from msr_app.recommendation.choices import POOR, POOR_AT_STOPS, choices_from, poor_route_warning
-from msr_app.recommendation.fleet import Dispatcher, Fleet, dispatcher_for
 from msr_app.recommendation.problems import HourlyQuery, stored_trees, trees_of
 from msr_app.recommendation.query import Options, default_query, make_query
 from msr_app.recommendation.results import Choice, Leg, Recommendation, Route
 from msr_app.recommendation.routes import Planned, describe_routes, itinerary
-from msr_app.recommendation.starts import CUT_OFF, Cabs, locate_cabs
 from msr_app.recommendation.warnings import route_warnings, slot_cautions, wait_warnings
+from msr_app.situation.avoiding import parse_avoid
+from msr_app.situation.starts import CUT_OFF, Cabs, locate_cabs
 from msr_core.errors import MsrError
 from msr_core.slots import SLOT_OF_WEEK_HOUR, slot_name, week_hour_name
 from routing.engine.problem import Problem

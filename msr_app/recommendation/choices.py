@@ -10,11 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from msr_app.model.city import City, edge_hazard, edge_seconds, kept
-from msr_app.recommendation.avoiding import Avoidance
 from msr_app.recommendation.problems import HourlyQuery, stored_trees, trees_of
 from msr_app.recommendation.query import default_query
 from msr_app.recommendation.results import Choice
 from msr_app.recommendation.routes import itinerary, walks_of
+from msr_app.situation.avoiding import Avoidance
 from msr_app.units import format_seconds
 from msr_core.arrays import Floats, least_of_each
 from msr_core.slots import WEEK_HOURS

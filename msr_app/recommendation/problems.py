@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from msr_app.fleet.dispatcher import Cab, Dispatcher
 from msr_app.model.city import City, edge_seconds, kept
-from msr_app.recommendation.avoiding import NOTHING, Avoidance
-from msr_app.recommendation.fleet import Cab, Dispatcher
 from msr_app.recommendation.query import Query
-from msr_app.recommendation.starts import closed_arcs
 from msr_app.recommendation.strategies import Assignment, dispatch, searcher_of
 from msr_app.results import Cost
+from msr_app.situation.avoiding import NOTHING, Avoidance
+from msr_app.situation.starts import closed_arcs
 from msr_core.arrays import Floats
 from msr_core.slots import WEEK_HOURS
 from routing.engine.problem import ANY, Rules, Solution, Wait, make_rules

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import TypedDict
 
 from msr_app.model.city import City, kept
-from msr_app.recommendation.avoiding import Area, Avoidance, parse_avoid
-from msr_app.recommendation.destination import find_destination
-from msr_app.recommendation.positions import Where
 from msr_app.results import Cost, Strategy
+from msr_app.situation.avoiding import Area, Avoidance, parse_avoid
+from msr_app.situation.destination import find_destination
+from msr_app.situation.positions import Where
 from msr_app.units import (
     Amount,
     check_choice,

@@ -14,8 +14,8 @@ from msr_app.recommendation.navigation import links_through
 from msr_app.recommendation.problems import HourlyQuery
 from msr_app.recommendation.query import Query
 from msr_app.recommendation.results import Route, Stop
-from msr_app.recommendation.starts import Cabs
 from msr_app.recommendation.strategies import Assignment
+from msr_app.situation.starts import Cabs
 from msr_app.units import Location
 from msr_core.slots import SLOT_OF_WEEK_HOUR
 from msr_core.threads import batches

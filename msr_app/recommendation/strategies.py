@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from msr_app.recommendation.fleet import Cab, Dispatcher, Stake
+from msr_app.fleet.dispatcher import Cab, Dispatcher, Stake
 from msr_app.recommendation.query import Query
 from msr_core.arrays import Floats
 from routing.engine.candidates import costs_from

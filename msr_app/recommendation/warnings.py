@@ -3,7 +3,7 @@
 from msr_app.model.city import City, kept
 from msr_app.recommendation.query import Query
 from msr_app.recommendation.results import Route
-from msr_app.recommendation.starts import CUT_OFF
+from msr_app.situation.starts import CUT_OFF
 from msr_app.units import format_cost, format_seconds
 from msr_core.slots import SLOTS, slot_name
 from routing.roads.paths.trees import UNREACHABLE

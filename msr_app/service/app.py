@@ -8,11 +8,11 @@ from fastapi import FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
 
 from msr_app.api import Model
+from msr_app.fleet.dispatcher import Claim
 from msr_app.geocoding.lookup import find_address
 from msr_app.geocoding.place import Place
 from msr_app.output.maps.page import live_map
 from msr_app.output.phrases import ROADS_CREDIT, ROADS_LICENCE_URL
-from msr_app.recommendation.fleet import Claim
 from msr_app.recommendation.points import Point
 from msr_app.recommendation.warnings import ESTIMATED
 from msr_app.service import schema

@@ -12,11 +12,10 @@ from typing import Any, cast
 import orjson
 
 from msr_app.api import Model
+from msr_app.fleet.dispatcher import Fleet
 from msr_app.geocoding.place import Place
 from msr_app.output.exports.formats import export_points, export_routes
 from msr_app.output.maps.routes import route_layers
-from msr_app.recommendation.avoiding import parse_avoid
-from msr_app.recommendation.fleet import Fleet
 from msr_app.recommendation.problems import trees_of
 from msr_app.service.concurrency import FairLock
 from msr_app.service.errors import validated
@@ -31,6 +30,7 @@ from msr_app.service.requests import (
     UnreadableRow,
 )
 from msr_app.service.settings import ServiceSettings
+from msr_app.situation.avoiding import parse_avoid
 from msr_app.units import Location, parse_location
 from msr_core.errors import MsrError
 from msr_core.slots import WEEK_HOURS, slot_of, week_hour_of

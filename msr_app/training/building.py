@@ -24,14 +24,14 @@ from msr_app.model.settings import (
     BuildSettings,
     Clusterer,
 )
-from msr_app.training.block_rates import BlockCounter
 from msr_app.training.drivers import best_drivers as rank_drivers
-from msr_app.training.driving import summarise_driving
 from msr_app.training.ingesting import Cleaning, Inputs, Reading, ReadingKeywords, input_settings, opened
 from msr_app.training.learning import Learner
 from msr_app.training.maps import LoadedMap, check_map, load_map
 from msr_app.training.offline import goals_of, hourly_candidates, names_of, shortest_paths
 from msr_app.training.selection import PartitionRunner, Selection, Span
+from msr_app.training.streets.block_rates import BlockCounter
+from msr_app.training.streets.driving import summarise_driving
 from msr_app.training.sweeps import Overview, overview_of
 from msr_app.units import check_choice, parse_metres
 from msr_app.version import VERSION

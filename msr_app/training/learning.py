@@ -16,8 +16,8 @@ from clustering.points import PointSet
 from clustering.rates.shrinkage import Shrinkage
 from msr_app.model.settings import PAPER_POINTS, BuildSettings, Clusterer
 from msr_app.training import sweeps
-from msr_app.training.driving import DrivingSummary
 from msr_app.training.selection import PartitionRunner, Selection
+from msr_app.training.streets.driving import DrivingSummary
 from msr_core.arrays import Bools, Floats
 from msr_core.errors import MsrError, Option, Part
 from msr_core.slots import SLOT_OF_WEEK_HOUR, WEEK_HOURS

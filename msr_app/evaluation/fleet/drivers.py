@@ -10,8 +10,8 @@ import numpy as np
 from msr_app.cruising.routes import cruising_hour
 from msr_app.cruising.sharing import dispatch_cruises
 from msr_app.evaluation.streets.habits import Habits
+from msr_app.fleet.dispatcher import Cab, Dispatcher
 from msr_app.model.city import City, edge_seconds
-from msr_app.recommendation.fleet import Cab, Dispatcher
 from msr_app.recommendation.problems import HourlyQuery
 from msr_app.recommendation.query import Query
 from routing.roads.paths.path import Path, Spots

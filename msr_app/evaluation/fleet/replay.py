@@ -17,8 +17,8 @@ from msr_app.evaluation.fleet.settings import DEFAULTS, ReplaySettings
 from msr_app.evaluation.fleet.shifts import Shift, Stretches
 from msr_app.evaluation.scores import COORDINATED_CRUISE, HABITS, INDEPENDENT_CRUISE
 from msr_app.evaluation.streets.habits import Habits
+from msr_app.fleet.dispatcher import Dispatcher, FleetSettings
 from msr_app.model.city import City, edge_seconds
-from msr_app.recommendation.fleet import Dispatcher, FleetSettings
 from msr_app.recommendation.query import Query
 from msr_app.results import Strategy
 from msr_core.arrays import Floats

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from msr_app.evaluation.fleet.settings import DEFAULTS, ReplaySettings
-from msr_app.training.block_rates import BlockCounter
-from msr_app.training.matching import match_partition
 from msr_app.training.selection import Selection, cab_keys
+from msr_app.training.streets.block_rates import BlockCounter
+from msr_app.training.streets.matching import match_partition
 from msr_core.arrays import Floats, Ints
 from msr_core.slots import HOURS, epoch_seconds, week_hours_of
 from routing.roads.matching.matcher import Matcher

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from msr_app.training.matching import MatchedDriving
+from msr_app.training.streets.matching import MatchedDriving
 from msr_core.arrays import Floats, Ints, runs, starts_of
 from msr_core.slots import HOURS
 from routing.cruising.scoring import Walks

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, diags_array
 
 from clustering.blocks.counts import BlockCounts
 from msr_app.evaluation.groups import leaving_out
-from msr_app.training.block_rates import BlockCounter
+from msr_app.training.streets.block_rates import BlockCounter
 from msr_core.arrays import Floats, runs
 from msr_core.slots import HOURS, SLOTS
 from routing.roads.locate.grid import Flat

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from msr_app.evaluation.groups import Groups
-from msr_app.training.matching import MatchedDriving
 from msr_app.training.selection import cab_keys, content_key, keys_of_rows
+from msr_app.training.streets.matching import MatchedDriving
 from msr_core.arrays import Floats, Ints, runs, sums_before
 from msr_core.slots import epoch_seconds, slots_of, week_hours_of
 

@@ -9,10 +9,10 @@ from clustering.blocks.counts import BlockCounts
 from msr_app.evaluation.groups import Groups
 from msr_app.evaluation.streets.habits import count_turns
 from msr_app.evaluation.streets.searches import Searches, sample_searches
-from msr_app.training.block_rates import BlockCounter
-from msr_app.training.match_report import MatchReport
-from msr_app.training.matching import MatchedDriving
 from msr_app.training.selection import cab_keys
+from msr_app.training.streets.block_rates import BlockCounter
+from msr_app.training.streets.match_report import MatchReport
+from msr_app.training.streets.matching import MatchedDriving
 from msr_core.slots import SLOTS, slots_of
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from msr_app.cruising.routes import cruising_hour
 from msr_app.cruising.sharing import dispatch_cruises
-from msr_app.recommendation.fleet import Cab, Dispatcher, FleetSettings
+from msr_app.fleet.dispatcher import Cab, Dispatcher, FleetSettings
 from msr_core.slots import week_hour_of
 from sample_data.paths import START, TIME
 

@@ -8,7 +8,7 @@ from clustering.settings import PassSettings
 from msr_app.evaluation.streets.habits import Habits
 from msr_app.evaluation.streets.judges import Judges
 from msr_app.evaluation.streets.scoring import score_under_each
-from msr_app.training.block_rates import BlockCounter
+from msr_app.training.streets.block_rates import BlockCounter
 from routing.cruising.scoring import Walks, score_walks
 
 GROUPS, SLOTS = 2, 48

@@ -11,10 +11,10 @@ import pytest
 
 import msr_app
 from msr_app.model.settings import BuildSettings
-from msr_app.training.driving import summarise_driving
-from msr_app.training.match_report import MatchReport
-from msr_app.training.matching import match_partition
 from msr_app.training.selection import Selection
+from msr_app.training.streets.driving import summarise_driving
+from msr_app.training.streets.match_report import MatchReport
+from msr_app.training.streets.matching import match_partition
 from msr_core.projection import distance_m
 from routing.roads.io.reading import read_roads
 from routing.roads.matching.matcher import Matcher

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import msr_app
-from msr_app.recommendation.claims import ClaimTable
+from msr_app.fleet.claims import ClaimTable
 from sample_data.paths import START, TIME
 
 

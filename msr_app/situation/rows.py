@@ -6,8 +6,8 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from msr_app.model.city import City
-from msr_app.recommendation.positions import Locations, Where, many_positions, one_position
-from msr_app.recommendation.starts import Cabs
+from msr_app.situation.positions import Locations, Where, many_positions, one_position
+from msr_app.situation.starts import Cabs
 from msr_app.units import Time, parse_heading, parse_time
 from msr_core.errors import MsrError
 

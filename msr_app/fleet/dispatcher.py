@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from msr_app.recommendation.claims import ClaimTable
+from msr_app.fleet.claims import ClaimTable
 from msr_app.results import JsonResult, Strategy
 from msr_app.units import Location, Time, parse_time
 from msr_core.arrays import POSITIVE, Floats

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from msr_app.training.match_report import MatchReport
 from msr_app.training.selection import Selection
-from msr_app.training.whole_traces import WholeTraces, whole_traces
+from msr_app.training.streets.match_report import MatchReport
+from msr_app.training.streets.whole_traces import WholeTraces, whole_traces
 from msr_core.arrays import Bools, Floats, Ints
 from msr_core.slots import week_hours_of
 from routing.roads.matching.matcher import MatchedPath, Matcher, Step

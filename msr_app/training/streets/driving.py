@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from msr_app.model.settings import BuildSettings
-from msr_app.training.match_report import MatchReport
-from msr_app.training.matching import MatchedDriving, match_partition
 from msr_app.training.selection import Selection, content_key
-from msr_app.training.whole_traces import all_traffic, in_sample
+from msr_app.training.streets.match_report import MatchReport
+from msr_app.training.streets.matching import MatchedDriving, match_partition
+from msr_app.training.streets.whole_traces import all_traffic, in_sample
 from msr_core.arrays import Floats
 from msr_core.slots import WEEK_HOURS, epoch_seconds, week_hours_of
 from routing.roads.matching.matcher import Matcher

@@ -12,9 +12,9 @@ from ingest.execution.workers import open_workers
 from msr_app.api import Model, load_model
 from msr_app.notebook.frames import linestrings, with_geometry
 from msr_app.training.ingesting import Cleaning, Inputs, Reading, ReadingKeywords, input_settings, opened
-from msr_app.training.match_report import MatchReport
-from msr_app.training.matching import match_partition
 from msr_app.training.selection import PartitionRunner, Selection, Span
+from msr_app.training.streets.match_report import MatchReport
+from msr_app.training.streets.matching import match_partition
 from msr_core.checking import checked
 from msr_core.errors import MsrError
 from msr_core.progress import Progress, silent

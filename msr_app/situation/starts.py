@@ -8,9 +8,9 @@ from operator import itemgetter
 
 import numpy as np
 
+from msr_app.fleet.dispatcher import Cab
 from msr_app.model.city import City, kept
-from msr_app.recommendation.avoiding import NOTHING, Avoidance
-from msr_app.recommendation.fleet import Cab
+from msr_app.situation.avoiding import NOTHING, Avoidance
 from msr_app.units import Location, format_metres
 from msr_core.arrays import Floats
 from msr_core.slots import WEEK_HOURS, week_hour_of

@@ -5,7 +5,7 @@ from numbers import Integral
 import numpy as np
 
 from msr_app.model.city import City
-from msr_app.recommendation.positions import Where, one_place
+from msr_app.situation.positions import Where, one_place
 from msr_app.units import format_metres
 from msr_core.errors import MsrError, Option
 

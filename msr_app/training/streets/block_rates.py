@@ -12,8 +12,8 @@ from clustering.blocks.rates import BlockRates
 from clustering.blocks.settings import BlockSettings
 from clustering.blocks.shrinkage import FOLDS
 from clustering.settings import PassSettings
-from msr_app.training.matching import MatchedDriving
 from msr_app.training.selection import cab_keys
+from msr_app.training.streets.matching import MatchedDriving
 from msr_core.arrays import Floats, Ints
 from msr_core.projection import Plane
 from msr_core.slots import HOURS, WEEK_HOURS, week_hours_of

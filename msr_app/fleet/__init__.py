@@ -1,0 +1,1 @@
+"""A fleet's memory of the cabs that it sent."""

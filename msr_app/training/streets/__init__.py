@@ -1,0 +1,1 @@
+"""Match the driving to the streets, for their rates and travel times."""
