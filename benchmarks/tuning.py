@@ -2,7 +2,7 @@
 
 Each design is built on one half of 17 to 27 May and scored on the other, both ways round. Every design is scored
 on traces cleaned by the default rule, so that none gains by redefining a fare. A design takes two builds, so
-name those that you want as arguments, or "fleets"; without any, all are run. benchmarks/week.py tunes the shrinkage.
+name those that you want as arguments; without any, all are run. benchmarks/week.py tunes the shrinkage.
 """
 
 import sys
@@ -16,7 +16,7 @@ import numpy as np
 import msr_app
 from benchmarks.harness import print_table
 from benchmarks.san_francisco import LAST_TUNING_DAY, SanFrancisco, san_francisco
-from msr_app import BuildSettings, CleaningSettings, FleetSettings, PlacingSettings
+from msr_app import BuildSettings, CleaningSettings, PlacingSettings
 
 HALVES: list[dict[str, Any]] = [
     {"since": "2008-05-17", "until": "2008-05-21"},
@@ -62,27 +62,13 @@ def score(city: SanFrancisco, design: dict[str, Any], scratch: Path) -> list[str
     return [f"{empty_m:,.0f}", f"{promised_m / empty_m - 1:+.1%}", f"{error:.3f}", f"{coverage:.0%}"]
 
 
-def fleets(city: SanFrancisco) -> list[list[str]]:
-    """Empty metres per fare of coordinated fleets, by how long a pool of passengers is taken to gather."""
-    model, rows = city.model(**HALVES[0]), []
-    replayed = HALVES[1] | {"hours": "14-15,18-19", "days": "weekdays", "cabs": [10, 50, 200], "starts": 100}
-    for pool_s in (150, 300, 600, 1200):
-        found = msr_app.evaluate(model, city.dataset, fleet_settings=FleetSettings(pool_s=pool_s), **replayed)
-        coordinated = (each for each in found.fleet if each.strategy == "coordinated")
-        rows.append([f"{pool_s} s", *(f"{each.empty_m_per_fare:,.0f}" for each in coordinated)])
-    return rows
-
-
 def main() -> None:
-    known = [*DESIGNS, "fleets"]
-    asked = sys.argv[1:] or known
-    if not set(asked) <= set(known):
-        sys.exit(f"Choose among: {'; '.join(known)}")
+    asked = sys.argv[1:] or list(DESIGNS)
+    if not set(asked) <= set(DESIGNS):
+        sys.exit(f"Choose among: {'; '.join(DESIGNS)}")
     with san_francisco() as city, tempfile.TemporaryDirectory() as scratch:
-        if rows := [[name, *score(city, DESIGNS[name], Path(scratch))] for name in asked if name in DESIGNS]:
-            print_table(["Design", "Expected empty m", "Promise against score", "Error", "Coverage"], rows)
-        if "fleets" in asked:
-            print_table(["Pool", "10 cabs", "50 cabs", "200 cabs"], fleets(city))
+        rows = [[name, *score(city, DESIGNS[name], Path(scratch))] for name in asked]
+    print_table(["Design", "Expected empty m", "Promise against score", "Error", "Coverage"], rows)
 
 
 if __name__ == "__main__":

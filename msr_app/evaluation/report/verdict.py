@@ -30,7 +30,7 @@ def verdict(streets: StreetScores, cost: Cost, *, flattered: bool = False, unmat
         opening = "This is no fair test, since most of the driving could not be followed along the streets."
     # A saving that the drivers' own habits would be credited with too is the judges' error.
     elif not is_clear(best.saving_interval) or 0 < best.saving <= scored[HABITS].saving:
-        opening = "This data cannot tell the advice from the real drivers."
+        opening = f"In {'distance' if by_distance else 'time'}, this data cannot tell the advice from the real drivers."
     else:
         opening = (
             "The advice beats the real drivers." if best.saving > 0 else "The real drivers beat the advice."

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import msr_app
+from msr_app.model.migrations import FORMAT_VERSION
 from sample_data.paths import START, TIME
 
 STORED = Path(__file__).parent / "stored"
@@ -19,14 +20,49 @@ def rewritten(source, target, change):
     return target
 
 
-def test_a_model_of_format_version_1_opens_whole_and_answers_as_it_did():
-    model, expected = msr_app.load_model(STORED / "v1.msr"), json.loads((STORED / "v1.json").read_text())
+@pytest.mark.parametrize("saved_again", [False, True])
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_model_of_every_format_opens_whole_and_answers_as_it_did(version, saved_again, tmp_path):
+    model, expected = (
+        msr_app.load_model(STORED / f"v{version}.msr"),
+        json.loads((STORED / f"v{version}.json").read_text()),
+    )
+    if saved_again:
+        model.save(tmp_path / "again.msr")
+        model = msr_app.load_model(tmp_path / "again.msr")
     assert model.info.to_dict().items() >= expected["info"].items()
     assert [point.probability for point in model.points(TIME)] == expected["probabilities"]
     assert len(model.baseline) == expected["baseline_points"]
     for cost, (stops, value) in expected["routes"].items():
         route = model.recommend(START, TIME, cost=cost).routes[0]
         assert ([stop.name for stop in route.stops], route.cost) == (stops, pytest.approx(value))
+    assert "street_cost" not in expected or model.recommend(START, TIME).routes[
+        0
+    ].street_cost == pytest.approx(expected["street_cost"])
+
+
+def test_a_model_of_format_1_takes_the_driver_s_situation_but_gives_no_cruise():
+    model = msr_app.load_model(STORED / "v1.msr")
+    advice = model.recommend(START, TIME, heading=270, avoid="Market Road")
+    assert "Market Road" not in {
+        name for leg in model.legs(advice, advice.routes[0]) for name, _ in leg.streets
+    }
+    with pytest.raises(msr_app.MsrError, match="Rebuild"):
+        model.cruise(START, TIME)
+
+
+def test_a_record_and_its_settings_may_lack_fields_and_have_others(town_file, tmp_path):
+    def older(name, raw):
+        if name != "manifest.json":
+            return raw
+        manifest = json.loads(raw)
+        info = manifest["info"]
+        del info["map_report"], info["settings"]["passing"]["pass_s"], info["settings"]["blocks"]
+        info["gone"] = info["settings"]["passing"]["gone"] = 1
+        return json.dumps(manifest)
+
+    info = msr_app.load_model(rewritten(town_file, tmp_path / "m", older)).info
+    assert (info.map_report, info.build_settings()) == ({}, msr_app.BuildSettings())
 
 
 def test_saving_a_loaded_model_changes_nothing(town, town_file, tmp_path):
