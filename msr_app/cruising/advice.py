@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, TypedDict, cast
 
-from msr_app.cruising.quiet_streets import QUIET_STREETS, rests_on_quiet_streets
+from msr_app.cruising.quiet_streets import QUIET_STREETS, promise_alone
 from msr_app.cruising.rates import rates_of
 from msr_app.cruising.results import Cruise, CruiseRoute
 from msr_app.cruising.routes import cruising_hour
@@ -26,6 +26,11 @@ CruiseStrategy = Literal["coordinated", "independent"]
 
 # About a shift. The search's time and memory grow with the limit.
 _MOST_LIMIT = {"m": 200_000.0, "s": 8 * 3600.0}
+
+
+_CROWDED = (
+    "The best route is poor: {:.0%} of cabs find a fare on it, as other cabs were sent for its passengers."
+)
 
 
 class CruiseOptions(TypedDict, total=False):
@@ -63,14 +68,18 @@ def advise_cruises(
                 route = hour.route(plan, 1, cab.place)
                 routes[row] = (route, *(replace(route, cab=number) for number in range(2, query.cabs + 1)))
             said = slot_cautions(city, slot_of(cabs.moments[row]))
-            if not routes[row]:
+            best = max(routes[row], key=lambda route: route.pickup_probability, default=None)
+            alone, quiet = promise_alone(city, week_hour, best) if best else (0.0, 0.0)
+            if not best:
                 said += (CUT_OFF,)
-            elif (best := max(route.pickup_probability for route in routes[row])) < POOR:
+            elif best.pickup_probability < POOR <= alone and dispatcher:
+                said += (_CROWDED.format(best.pickup_probability),)
+            elif best.pickup_probability < POOR or quiet > alone / 2:
                 choices[row] = choices_from(city, week_hour, *spots, query.avoid)
-                said += (poor_route_warning(best, choices[row]),)
-            elif rests_on_quiet_streets(city, week_hour, routes[row][0]):
-                choices[row] = choices_from(city, week_hour, *spots, query.avoid)
-                said += (QUIET_STREETS,)
+                poor = best.pickup_probability < POOR
+                said += (
+                    poor_route_warning(best.pickup_probability, choices[row]) if poor else QUIET_STREETS,
+                )
             starts.warnings[row] += said
     if dispatcher:
         dispatcher.withdraw_all(

@@ -17,12 +17,12 @@ QUIET_STREETS = (
 )
 
 
-def rests_on_quiet_streets(city: City, week_hour: int, route: CruiseRoute) -> bool:
-    """Whether over half of a route's fares are expected there."""
-    edges, hazard = np.array(route.walk.path.edges), edge_hazard(city, week_hour)
+def promise_alone(city: City, week_hour: int, route: CruiseRoute) -> tuple[float, float]:
+    """About the probability of a fare on a route if no other cab was sent, and the part of it on quiet streets."""
+    edges, hazard = np.array(list(dict.fromkeys(route.walk.path.edges))), edge_hazard(city, week_hour)
     assert hazard is not None
     fares = -np.expm1(-hazard[edges]) * np.exp(hazard[edges] - hazard[edges].cumsum())
-    return bool(fares @ _quiet(city, week_hour)[edges] > fares.sum() / 2)
+    return float(fares.sum()), float(fares @ _quiet(city, week_hour)[edges])
 
 
 @kept(16)

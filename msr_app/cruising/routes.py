@@ -16,7 +16,7 @@ from msr_app.situation.avoiding import NOTHING, Avoidance
 from msr_app.situation.starts import closed_arcs
 from msr_app.units import Location
 from msr_core.arrays import Floats, Ints
-from routing.cruising.scoring import Scores, Walks, edge_hazards, score_walks
+from routing.cruising.scoring import Scores, Walks, edge_hazards, score_parts
 from routing.roads.cutting import part_of
 from routing.roads.network import RoadNetwork
 from routing.roads.paths.path import Path
@@ -80,15 +80,18 @@ class CruisingHour:
         fractions: Sequence[float],
         left: Floats | None = None,
         sought: Floats | None = None,
+        effort: float = 1.0,
     ) -> Plan | None:
         """The cruise from the better of some directed spots, or `None` if the cab is cut off.
 
         `left` is a factor on each block's hazard: what the cabs sent earlier leave to this one. The search
-        goes by `sought` instead, if that is given.
+        goes by `sought` instead, if that is given, and has the share `effort` of its usual width.
         """
         spots = dict(zip(edges, fractions, strict=True))
         ahead = [1 - each for each in spots.values()]
-        walk, shares = self.planner.plan(self.guide, list(spots), ahead, left if sought is None else sought)
+        walk, shares = self.planner.plan(
+            self.guide, list(spots), ahead, left if sought is None else sought, effort
+        )
         if not len(walk):
             return None
         start = spots[walk.item(0)]
@@ -128,13 +131,9 @@ class CruisingHour:
 
     def score(self, edges: Ints, shares: Floats, left: Floats | None, limit: float | None = None) -> Scores:
         """What a walk promises, up to the cruise's limit or another."""
-        hazard, cost = self.hazard, self.guide.cost
-        if left is not None:
-            distinct, edges = np.unique(edges, return_inverse=True)
-            hazard, cost = hazard[distinct] * left[self.planner.blocks.of_edge[distinct]], cost[distinct]
-        return score_walks(
-            Walks(edges, shares, np.array([0, len(edges)])), hazard, cost, limit or self.guide.limit
-        )
+        hazard = self.hazard[edges] * (1.0 if left is None else left[self.planner.blocks.of_edge[edges]])
+        walks = Walks(edges, shares, np.array([0, len(edges)]))
+        return score_parts(walks, hazard, self.guide.cost[edges], limit or self.guide.limit)
 
 
 @kept(1)

@@ -23,6 +23,8 @@ _ENOUGH_LEFT = 0.8
 _LEAST_TURNOVER = 0.1
 # With so many fares claimed, about one for each empty cab, a fleet comes by every street that looks good.
 _CROWD_FARES = 10.0
+# The search of the largest fleet has this share of the usual width.
+_LEAST_EFFORT = 0.2
 
 
 class _Walk(NamedTuple):
@@ -48,10 +50,11 @@ def dispatch_cruises(
     """A cruise for each cab of a request, over what earlier cabs leave, and whether it is the one that it had."""
     before, block = fleet.recall(cab), hour.planner.blocks.of_edge
     claimed, plans, stakes = fleet.claimed("blocks", cab, len(hour.arrivals_per_s)), [], []
+    effort = min(max(fleet.settings.full_search_cabs / max(fleet.known_cabs, 1), _LEAST_EFFORT), 1.0)
     for _ in range(cabs):
         left = fleet.left(claimed, hour.arrivals_per_s)
         sought = left * _bearing(hour, claimed.sum(), fleet.settings)
-        if not (plan := _guided(fleet, cab, hour, sought).plan(edges, fractions, left, sought)):
+        if not (plan := _guided(fleet, cab, hour, sought).plan(edges, fractions, left, sought, effort)):
             return []
         followed = cabs == 1 and isinstance(before, _Walk) and before.rules == hour.rules
         rest = _rest(hour, before, edges, fractions, left) if followed else None

@@ -42,6 +42,7 @@ class FleetSettings:
             of the streets ahead is renewed from the claims. That view holds for `pool_s`.
         passes_per_hour: How often ten or more cruising cabs are taken to pass any block that they favour. Cruises
             are planned as if its passengers were shared among those passes and the real cabs'.
+        full_search_cabs: With more cabs known by id than this, the search for a cruise narrows in proportion.
     """
 
     pool_s: float = 600.0
@@ -53,6 +54,7 @@ class FleetSettings:
     switch_gain: float = 0.15
     guide_cruises: int = 50
     passes_per_hour: float = 3.0
+    full_search_cabs: int = 500
 
     def __post_init__(self) -> None:
         if not all(isinstance(value, int | float | np.number) and value > 0 for value in astuple(self)):

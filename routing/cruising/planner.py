@@ -93,7 +93,12 @@ class CruisePlanner:
         return Guide(cost, limit, pace, states, penalty)
 
     def plan(
-        self, guide: Guide, starts: ArrayLike, shares: ArrayLike, kept: Floats | None = None
+        self,
+        guide: Guide,
+        starts: ArrayLike,
+        shares: ArrayLike,
+        kept: Floats | None = None,
+        effort: float = 1.0,
     ) -> tuple[Ints, Floats]:
         """Search for one cab's walk.
 
@@ -102,6 +107,7 @@ class CruisePlanner:
             starts: The states that the cab may start in.
             shares: For each, the part of its edge that lies ahead of the cab.
             kept: By block, a factor on its hazard: the part that the cabs sent earlier leave to this one.
+            effort: The share of the usual width of the search to use.
 
         Returns:
             The edges, and the part of each that is driven. Both are empty where closures leave no way on.
@@ -116,7 +122,7 @@ class CruisePlanner:
             limit=guide.limit,
             stride=settings.stride_m * guide.pace,
             enough=-math.log(settings.still_empty) if settings.still_empty else math.inf,
-            width=settings.width,
+            width=math.ceil(settings.width * effort),
             per_state=settings.per_state,
             regret=float(settings.regret),
             least_turning=float(settings.least_turning),
