@@ -27,6 +27,8 @@ CABS = 5000
 EVERY_S = 30.0
 ROUNDS = 6
 FINDS_A_FARE = 0.05
+# The server closes a connection that was idle for 5 s.
+KEEP_ALIVE_S = 3.0
 # The clock runs over the hour, so the next hour's tables are made under load.
 BEGINS = datetime(2008, 6, 4, 18, 58)
 
@@ -37,18 +39,20 @@ class Dispatcher:
     def __init__(self, server: Server, dropoffs: list[tuple[float, float]]) -> None:
         self._server, self._dropoffs, self._random = server, dropoffs, random.Random(0)
         self._places = self._random.sample(dropoffs, CABS)
-        self._idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
+        self._idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter, float]] = []
 
     async def _ask(self, method: str, path: str) -> bytes | None:
-        while self._idle and self._idle[-1][0].at_eof():
+        while self._idle and time.perf_counter() - self._idle[-1][2] > KEEP_ALIVE_S:
             self._idle.pop()[1].close()
         reader, writer = (
-            self._idle.pop() if self._idle else await asyncio.open_connection("127.0.0.1", self._server.port)
+            self._idle.pop()[:2]
+            if self._idle
+            else await asyncio.open_connection("127.0.0.1", self._server.port)
         )
         writer.write(f"{method} {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode())
         head = await reader.readuntil(b"\r\n\r\n")
         body = await reader.readexactly(int(re.findall(rb"content-length: (\d+)", head)[0]))
-        self._idle.append((reader, writer))
+        self._idle.append((reader, writer, time.perf_counter()))
         return body if head.startswith(b"HTTP/1.1 200") else None
 
     async def _poll(self, cab: int, due: float, moment: datetime) -> tuple[float, bool, bool]:
