@@ -25,6 +25,8 @@ _LEAST_TURNOVER = 0.1
 _CROWD_FARES = 10.0
 # The search of the largest fleet has this share of the usual width.
 _LEAST_EFFORT = 0.2
+# So has that of a fleet whose cabs ask this often: whole searches would take half of a core.
+_RUSH_PER_S = 50
 
 
 class _Walk(NamedTuple):
@@ -34,6 +36,10 @@ class _Walk(NamedTuple):
     """Equal for cruises that keep to the same roads and costs."""
     edges: Ints
     end: float
+    unsearched: int
+    """For how many requests it has been kept without a search."""
+    least: float
+    """Below this probability it needs one."""
 
 
 class _Guidance(NamedTuple):
@@ -50,24 +56,44 @@ def dispatch_cruises(
     """A cruise for each cab of a request, over what earlier cabs leave, and whether it is the one that it had."""
     before, block = fleet.recall(cab), hour.planner.blocks.of_edge
     claimed, plans, stakes = fleet.claimed("blocks", cab, len(hour.arrivals_per_s)), [], []
-    effort = min(max(fleet.settings.full_search_cabs / max(fleet.known_cabs, 1), _LEAST_EFFORT), 1.0)
+    effort = _effort(fleet)
     for _ in range(cabs):
         left = fleet.left(claimed, hour.arrivals_per_s)
-        sought = left * _bearing(hour, claimed.sum(), fleet.settings)
-        if not (plan := _guided(fleet, cab, hour, sought).plan(edges, fractions, left, sought, effort)):
-            return []
         followed = cabs == 1 and isinstance(before, _Walk) and before.rules == hour.rules
         rest = _rest(hour, before, edges, fractions, left) if followed else None
-        kept = bool(rest and _will_do(hour, rest, plan, left, fleet.settings.switch_gain))
-        plan = rest if rest and kept else plan
+        # The cabs of a large fleet take turns at looking for something better.
+        if (
+            rest
+            and effort < 1
+            and before.unsearched + 1 < 1 / effort
+            and rest.scores.probability > before.least
+        ):
+            plan, kept, unsearched, least = rest, True, before.unsearched + 1, before.least
+        else:
+            sought = left * _bearing(hour, claimed.sum(), fleet.settings)
+            if not (fresh := _guided(fleet, cab, hour, sought).plan(edges, fractions, left, sought, effort)):
+                return []
+            kept = bool(rest and _will_do(hour, rest, fresh, left, fleet.settings.switch_gain))
+            plan, unsearched, least = (
+                rest if rest and kept else fresh,
+                0,
+                _ENOUGH_LEFT * fresh.scores.probability.item(),
+            )
         fares = np.diff(plan.scores.so_far, prepend=0)
         some = fares > _LEAST_CLAIM
         due_s = np.cumsum(hour.seconds[plan.edges] * plan.shares)
         stakes.append(Stake("blocks", block[plan.edges[some]], fares[some], due_s[some]))
         np.add.at(claimed, block[plan.edges[some]], fares[some])
         plans.append((plan, kept))
-    fleet.remember(cab, stakes, _Walk(hour.rules, plans[0][0].edges, plans[0][0].end))
+    fleet.remember(cab, stakes, _Walk(hour.rules, plans[0][0].edges, plans[0][0].end, unsearched, least))
     return plans
+
+
+def _effort(fleet: Dispatcher) -> float:
+    """The share of the usual search that each request gets. In a crowd, a narrow one finds as good a walk."""
+    if fleet.known_cabs > _RUSH_PER_S and fleet.requests_per_s > _RUSH_PER_S:
+        return _LEAST_EFFORT
+    return min(max(fleet.settings.full_search_cabs / max(fleet.known_cabs, 1), _LEAST_EFFORT), 1.0)
 
 
 def _bearing(hour: CruisingHour, claimed: float, settings: FleetSettings) -> Floats | float:
@@ -83,7 +109,7 @@ def _guided(fleet: Dispatcher, cab: Cab, hour: CruisingHour, left: Floats) -> Cr
     """The hour with a guide that knows where the fleet is, or each cab would head for the streets that it fills."""
     time_s, settings = cab.moment.timestamp(), fleet.settings
     guide, made_s, cruises = fleet.guidance.get(hour) or _Guidance(hour.guide, time_s, 0)
-    if cruises >= max(settings.guide_cruises, _LEAST_TURNOVER * fleet.known_cabs):
+    if cruises >= max(settings.guide_cruises / _effort(fleet), _LEAST_TURNOVER * fleet.known_cabs):
         # Meanwhile, other threads go on with the old one.
         fleet.guidance[hour] = _Guidance(guide, made_s, 0)
         guide, made_s, cruises = hour.guide_for(left), time_s, 0

@@ -131,6 +131,17 @@ class Dispatcher:
         """How many are known by id."""
         return len(self._sent)
 
+    @property
+    def requests_per_s(self) -> float:
+        """How often those cabs ask, going by the times of their last requests; 0 if all gave one time."""
+        with self._lock:
+            times_s = [
+                next(each).claim.time.timestamp()
+                for each in (iter(self._sent.values()), reversed(self._sent.values()))
+                if self._sent
+            ]
+            return len(self._sent) / abs(times_s[1] - times_s[0]) if len(set(times_s)) > 1 else 0.0
+
     def claims(self, time: Time) -> list[Claim]:
         """Those of the cabs with an id that count at a time, or at that of the last request."""
         with self._lock:

@@ -31,7 +31,7 @@ def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
     """The application, with its kernels compiled."""
     handlers, page = Handlers(model, settings), live_map(model).encode()
     searches = WorkerPool("searches", settings.threads, settings.max_waiting)
-    # What takes milliseconds does not wait behind searches. With few threads, a cruise sees nearly all before it.
+    # What takes milliseconds does not wait behind searches.
     quick_work = WorkerPool("requests", min(settings.threads, 2), settings.max_waiting)
     # Nominatim answers one request a second, and no search should wait for that.
     addresses = WorkerPool("addresses", settings.threads, settings.max_waiting)
@@ -60,6 +60,8 @@ def make_app(model: Model, settings: ServiceSettings) -> FastAPI:
         if (row := handlers.default_row(asked)) and (quick := await defaults.run(row)):
             return _reply(quick)
         check_start(asked)
+        if handlers.is_warm(asked):
+            return _reply(handlers.advise(asked, None))
         pool = quick_work if isinstance(asked, CruiseRequest) and asked.is_quick else searches
         return _reply(
             await pool.run(partial(handlers.advise, asked, await find(asked.address))), asked.format

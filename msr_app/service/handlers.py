@@ -47,6 +47,8 @@ class Handlers:
         self._model, self._settings = model, settings
         self._fleet, self._fleet_lock = Fleet(), FairLock(settings.turn_s)
         self._tabulating = [threading.Lock() for _ in range(WEEK_HOURS)]
+        self._warm: tuple[tuple[int, str], ...] = ()
+        """The hours and costs of the latest single cruises."""
         self._warm_up()
 
     def _warm_up(self) -> None:
@@ -76,6 +78,16 @@ class Handlers:
         except MsrError:
             return [None] * len(rows)
         return [orjson.dumps(each) if each.routes else None for each in advice]
+
+    def is_warm(self, asked: RouteRequest | CruiseRequest) -> bool:
+        """Whether it is one cruise whose hour is at hand, which takes less than handing it to a thread would add."""
+        quick = (
+            isinstance(asked, CruiseRequest)
+            and asked.is_quick
+            and asked.format == "json"
+            and asked.at is not None
+        )
+        return quick and (week_hour_of(self._model.local_time(asked.time)), asked.cost) in self._warm
 
     def advise(self, asked: RouteRequest | CruiseRequest, place: Place | None) -> bytes:
         """What `msr recommend` or `msr cruise` would write. `place` is what the request's address means."""
@@ -137,6 +149,8 @@ class Handlers:
         advice: list[Any] = []
         if isinstance(asked, CruiseRequest):
             advice += model.cruise_many(locations, moments, **options)
+            if asked.is_quick:
+                self._warm = (*self._warm[-3:], (week_hour_of(moment), asked.cost))
         else:
             for hour in {week_hour_of(each) for each in moments} if asked.cost != "distance" else ():
                 # As the hour turns, many requests need its fastest paths at once, and one finds them for all.
