@@ -61,7 +61,7 @@ def directions(manoeuvres: Manoeuvres, edges: Ints, length_m: Floats) -> list[Di
 def _setting_off(network: RoadNetwork, walk: list[int], start: float) -> float:
     """The bearing of a walk's first metres, in degrees. A long edge may bend before and after the cab."""
     line = np.vstack([part_of(network.line(walk[0]), start, 1), *map(network.line, walk[1:2])])
-    xy = Plane(*line[0], line[0, 0]).project(*line.T)
+    xy = Plane(line.item(0), line.item(1), line.item(0)).project(*line.T)
     east, north = xy[np.argmax(np.minimum(np.hypot(*xy.T), _SIGHT_M))]
     return math.degrees(math.atan2(east, north))
 
