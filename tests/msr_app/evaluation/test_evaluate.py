@@ -42,7 +42,7 @@ def test_no_win_is_claimed_where_the_judges_are_as_kind_to_the_drivers_own_habit
     cruise, *others, habits = found.streets.routes
     kind = replace(found.streets, routes=(cruise, *others, replace(habits, metres=cruise.metres)))
     assert verdict(found.streets, "distance", flattered=False).startswith("The advice beats")
-    assert verdict(kind, "distance", flattered=False).startswith("This data cannot tell")
+    assert verdict(kind, "distance", flattered=False).startswith("In distance, this data cannot tell")
 
 
 def test_fixes_too_far_apart_to_follow_give_a_warning_and_no_win(early):
@@ -128,7 +128,7 @@ def test_one_cab_on_one_day_gives_no_intervals_and_says_so(early, town_data):
         None,
     )
     assert "too few days" in result.warnings[0]
-    assert result.verdict.startswith("This data cannot tell")
+    assert result.verdict.startswith("In distance, this data cannot tell")
 
 
 def test_held_out_cabs_are_scored_by_themselves_with_no_warning_of_overlap(town_data):

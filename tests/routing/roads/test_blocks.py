@@ -23,7 +23,8 @@ def test_a_block_runs_through_nodes_that_are_no_junction(sketch):
 
 
 def test_a_block_ends_where_a_street_becomes_one_way(sketch):
-    assert lengths(sketch.ring().way((0, 0), (200, 0), oneway="yes").network()) == [200, 600, 600]
+    sketch.ring().way((0, 0), (200, 0), oneway="yes").way((-50, 0), (0, 0), name="West")
+    assert lengths(sketch.network()) == [50, 50, 200, 600, 600]
 
 
 def test_a_ring_with_no_junction_is_one_block_each_way(sketch):
