@@ -16,7 +16,7 @@ from benchmarks.harness import print_table
 from benchmarks.san_francisco import san_francisco
 from benchmarks.service.loopback import CONNECTIONS, Load, serving
 
-REQUESTS = 50_000
+REQUESTS = 20_000
 # The two routes alternate, so that a change in the machine's load falls on both.
 ROUNDS = 10
 OTHER_REQUESTS = 1000
